@@ -1,0 +1,27 @@
+"""Learn the cheapest cash-transfer rule that ends extreme poverty, and price it.
+
+The names in ``__all__`` are the public interface. Every submodule is internal.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `povlib --help` does not wait for pandas.
+_HOMES = {
+    "InputError": "errors",
+    "Survey": "surveys.survey",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'povlib' has no attribute {name!r}")
+    return getattr(import_module(f"povlib.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,28 @@
+"""The `povlib` command. Its modules import the library only when a command runs."""
+
+import sys
+
+import typer
+
+from povlib.errors import InputError
+from povlib.progress import show_progress
+
+app = typer.Typer(
+    help="What would it cost to end extreme poverty? Learn transfer rules and price them.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+for command in ():
+    app.command()(command)
+
+
+def main() -> None:
+    try:
+        with show_progress():
+            app(prog_name="povlib")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

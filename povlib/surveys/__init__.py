@@ -1,0 +1,1 @@
+"""From files and a study description to a checked `Survey`."""

@@ -1,0 +1,102 @@
+"""A checked household survey: the one thing that readers hand to everything else."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from povlib import measures
+from povlib.arrays import Bools, Floats, Ints
+
+PredictorGroup = Literal["geography", "household", "remote"]
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What turns the line's units, a person a day, into money that a budget is written in."""
+
+    population: float | None = None
+    usd_per_unit: float | None = None  # 2023 US dollars
+    local_per_unit: float | None = None  # local currency, at the survey's prices
+    currency: str | None = None
+    ppp_year: int | None = None  # None where the line is in local currency, or is not stated
+
+    def usd_per_year(self, cost: float) -> float:
+        """2023 US dollars a year for a cost a person a day; NaN if a factor is not known."""
+        if self.population is None or self.usd_per_unit is None:
+            return float("nan")
+        return cost * 365 * self.population * self.usd_per_unit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Survey:
+    """Households, as :func:`read_survey` gives them. Every array has one entry a household.
+
+    ``consumption`` is per person per day, in the units of ``line``. ``weight`` is the household's
+    sampling weight and ``size`` its members; ``people`` is their product. In ``predictors`` a
+    quantity is a float column and a category is a categorical column of text; either may have
+    missing values. ``notes`` lists whatever was dropped, filled or found suspect.
+    """
+
+    name: str
+    line: float
+    ids: pd.Series  # text, as in the file
+    consumption: Floats
+    weight: Floats
+    size: Floats
+    cluster: Ints  # 0, 1, ... in order of appearance, each inside one stratum
+    stratum: Ints
+    predictors: pd.DataFrame
+    extras: pd.DataFrame  # columns to report by, which no learner sees
+    test: Bools | None = None  # the rows to score, where the data come already split
+    title: str = ""
+    country: str | None = None  # ISO 3166 alpha-3
+    year: int | None = None
+    evidence: Literal["measured", "simulated"] = "measured"
+    prices: Prices = Prices()
+    groups: Mapping[str, PredictorGroup] = field(default_factory=dict)
+    labels: Mapping[str, str] = field(default_factory=dict)  # column -> its question in words
+    notes: tuple[str, ...] = ()
+    checksums: Mapping[str, str] = field(default_factory=dict)  # file name -> SHA-256
+
+    def __len__(self) -> int:
+        return len(self.consumption)
+
+    def __repr__(self) -> str:
+        return f"<Survey {self.name}: {len(self):,} households, {self.poverty_rate:.1%} poor>"
+
+    @property
+    def people(self) -> Floats:
+        return self.weight * self.size
+
+    @property
+    def poverty_rate(self) -> float:
+        return measures.poverty_rate(self.consumption, self.people, line=self.line)
+
+    @property
+    def poverty_gap_index(self) -> float:
+        return measures.poverty_gap_index(self.consumption, self.people, line=self.line)
+
+    def take(self, rows: Ints | Bools) -> Self:
+        """The households at these positions, which may repeat."""
+        positions = np.arange(len(self))[rows]
+        return replace(
+            self,
+            ids=self.ids.iloc[positions].reset_index(drop=True),
+            consumption=self.consumption[positions],
+            weight=self.weight[positions],
+            size=self.size[positions],
+            cluster=self.cluster[positions],
+            stratum=self.stratum[positions],
+            predictors=self.predictors.iloc[positions].reset_index(drop=True),
+            extras=self.extras.iloc[positions].reset_index(drop=True),
+            test=None if self.test is None else self.test[positions],
+        )
+
+    def with_predictors(self, names: Sequence[str]) -> Self:
+        """The same households with only these predictors. The others remain as extras."""
+        unused = self.predictors.drop(columns=list(names))
+        extras = pd.concat([self.extras, unused], axis="columns")
+        return replace(self, predictors=self.predictors[list(names)], extras=extras)
