@@ -1,0 +1,1 @@
+"""Figures of results. Each function takes tables and returns a matplotlib `Figure`."""
