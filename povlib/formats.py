@@ -1,0 +1,151 @@
+"""Numbers as a reader sees them, the same in the book, the reports and the terminal.
+
+Every function writes a number that is not known (None or NaN) as a dash.
+"""
+
+import math
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+MISSING = "–"
+
+_SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"))
+
+
+def is_missing(value: Any) -> bool:
+    try:
+        return not math.isfinite(value)
+    except TypeError:
+        return not isinstance(value, str)  # None, or pandas' NA
+
+
+def _signed(write: Callable[..., str]) -> Callable[..., str]:
+    """Let a format written for sizes also take negative and missing numbers."""
+
+    @wraps(write)
+    def with_sign(value: float | None, *args: Any, **options: Any) -> str:
+        if value is None or is_missing(value):
+            return MISSING
+        text = write(abs(value), *args, **options)
+        rounds_to_zero = not any(digit in text for digit in "123456789")
+        return f"−{text}" if value < 0 and not rounds_to_zero else text
+
+    return with_sign
+
+
+def _significant(value: float, digits: int) -> str:
+    """At least `digits` significant digits, and every digit before the point."""
+    rounded = float(f"{value:.{digits}g}")
+    decimals = max(digits - 1 - math.floor(math.log10(rounded)), 0) if rounded else 0
+    return f"{value:,.{decimals}f}"
+
+
+@_signed
+def large(value: float, digits: int = 3) -> str:
+    """A count in millions, billions or trillions, to `digits` significant digits.
+
+    >>> large(8.2e6), large(999.7e6), large(52_340)
+    ('8.20M', '1.00B', '52,340')
+    """
+    for scale, suffix in _SCALES:
+        if float(f"{value:.{digits}g}") >= scale:
+            return _significant(value / scale, digits) + suffix
+    return f"{value:,.0f}"
+
+
+@_signed
+def dollars(value: float, digits: int = 3) -> str:
+    """A large sum, such as a cost a year.
+
+    >>> dollars(1.372e9), dollars(1.372e9, 2), dollars(318e9), dollars(-4.5e7), dollars(None)
+    ('$1.37B', '$1.4B', '$318B', '−$45.0M', '–')
+    """
+    return "$" + large(value, digits)
+
+
+@_signed
+def per_day(value: float, decimals: int = 2) -> str:
+    """Dollars a person a day. A small amount keeps two significant digits.
+
+    >>> per_day(0.8642), per_day(0.0314), per_day(0.0)
+    ('$0.86', '$0.031', '$0.00')
+    """
+    if 5e-5 <= value < 0.0995:
+        return "$" + max(_significant(value, 2), f"{value:.{decimals}f}", key=len)
+    return f"${value:,.{decimals}f}"
+
+
+@_signed
+def percent(share: float, decimals: int | None = None) -> str:
+    """A fraction as a percentage: one decimal, or two significant digits below 1%.
+
+    >>> percent(0.2821), percent(0.0031), percent(0.01, 0), percent(0.0)
+    ('28.2%', '0.31%', '1%', '0.0%')
+    """
+    if decimals is None and 1e-6 <= share < 0.00995:
+        return _significant(share * 100, 2) + "%"
+    return f"{share * 100:,.{1 if decimals is None else decimals}f}%"
+
+
+@_signed
+def exact_percent(share: float) -> str:
+    """A percentage that was chosen, such as a target, with no trailing zeros.
+
+    >>> exact_percent(0.01), exact_percent(0.025)
+    ('1%', '2.5%')
+    """
+    return f"{share * 100:.6g}%"
+
+
+@_signed
+def number(value: float, decimals: int = 0) -> str:
+    """A plain number, with commas between thousands.
+
+    >>> number(6171), number(-0.001, 2), number(5.46, 1)
+    ('6,171', '0.00', '5.5')
+    """
+    return f"{value:,.{decimals}f}"
+
+
+@_signed
+def times(ratio: float, decimals: int = 1) -> str:
+    """A ratio, for a table.
+
+    >>> times(5.46)
+    '5.5×'
+    """
+    return f"{ratio:,.{decimals}f}×"
+
+
+def interval(low: float | None, high: float | None, write: Callable[..., str] = per_day) -> str:
+    """The two ends of an interval, each written by `write`.
+
+    >>> interval(0.81, 0.92), interval(1.3e9, None, dollars), interval(None, None)
+    ('$0.81 to $0.92', '$1.30B or more', '–')
+    """
+    if is_missing(low):
+        return MISSING if is_missing(high) else f"up to {write(high)}"
+    return f"{write(low)} or more" if is_missing(high) else f"{write(low)} to {write(high)}"
+
+
+def with_interval(
+    value: float | None, low: float | None, high: float | None, write: Callable[..., str] = per_day
+) -> str:
+    """An estimate, then its interval if it has one.
+
+    >>> with_interval(0.86, 0.81, 0.92), with_interval(2.15, None, None)
+    ('$0.86 ($0.81 to $0.92)', '$2.15')
+    """
+    ends = interval(low, high, write)
+    return write(value) if MISSING in (ends, write(value)) else f"{write(value)} ({ends})"
+
+
+def listing(names: list[str]) -> str:
+    """Names in a sentence.
+
+    >>> listing(["Benin", "Mali", "Togo"]), listing(["Togo"]), listing([])
+    ('Benin, Mali and Togo', 'Togo', 'none')
+    """
+    *first, last = names or ["none"]
+    return f"{', '.join(first)} and {last}" if first else last
