@@ -74,3 +74,10 @@ class JoinedForecast:
 
     def density(self, consumption: Floats) -> Floats:
         return np.concatenate([part.density(consumption) for part in self.parts])
+
+
+def at_most(survey: Survey, households: int, seed: int) -> Survey:
+    """The survey itself, or a random part of it where a choice needs no more than that."""
+    if len(survey) <= households:
+        return survey
+    return survey.take(np.sort(np.random.default_rng(seed).permutation(len(survey))[:households]))

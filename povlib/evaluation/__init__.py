@@ -1,0 +1,1 @@
+"""From transfers and true consumption to costs, curves and intervals."""

@@ -1,0 +1,180 @@
+"""Learn on some households, score the policies on others, and answer questions about them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import or_
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Floats
+from povlib.evaluation.bootstrap import Bootstrap, interval
+from povlib.evaluation.curve import Curve
+from povlib.evaluation.goal import Goal
+from povlib.evaluation.splits import Split
+from povlib.learners import find_learner
+from povlib.learners.forecast import JoinedForecast, Learner, Needs, at_most
+from povlib.policies import chosen_policies
+from povlib.policies.problem import Family, Fold, Problem
+from povlib.progress import track
+from povlib.surveys.survey import Survey
+
+_SETTINGS_HOUSEHOLDS = 30_000  # plenty to choose an amount or fit a lasso
+
+_COST_COLUMNS = [
+    *("cost", "cost_low", "cost_high"),
+    *("post_rate", "post_rate_low", "post_rate_high", "post_gap_index"),
+    *("usd_per_year", "usd_per_year_low", "usd_per_year_high"),
+]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation:
+    """Policies solved for every budget, as :func:`evaluate` gives them.
+
+    Money is per person per day in the line's units, averaged over everybody. Each method takes
+    a ``target`` poverty rate (0.01 unless given) or a ``budget``.
+    """
+
+    survey: Survey
+    scored: Survey
+    protocol: str
+    _curves: Mapping[str, Curve]
+    _bootstrap: Bootstrap
+
+    def __repr__(self) -> str:
+        return (
+            f"<Evaluation of {', '.join(self._curves)} on {self.survey.name}, by {self.protocol}>"
+        )
+
+    def costs(self, *, target: float | None = None, budget: float | None = None) -> pd.DataFrame:
+        """One row a policy: its cost and the poverty it leaves, with 95% intervals.
+
+        Where a policy cannot meet the goal, its numbers are NaN and ``note`` says why.
+        """
+        goal = Goal.of(target, budget)
+        rows = [self._row(curve, goal) for curve in track(self._curves.values(), "Costing")]
+        table = pd.DataFrame(rows, pd.Index(list(self._curves), name="policy"), _COST_COLUMNS)
+        notes = pd.Series([row.get("note") for row in rows], table.index, dtype=object)
+        return table.astype(float).assign(note=notes)
+
+    def transfers(
+        self, *, target: float | None = None, budget: float | None = None
+    ) -> pd.DataFrame:
+        """One row a scored household: ``id``, then each policy's transfer (NaN if it has none)."""
+        goal = Goal.of(target, budget)
+        paid = {name: _transfers(curve, goal) for name, curve in self._curves.items()}
+        columns = {name: np.nan if values is None else values for name, values in paid.items()}
+        return pd.DataFrame({"id": self.scored.ids, **columns})
+
+    def curves(self) -> pd.DataFrame:
+        """Each policy's cost against the poverty rate and gap index, from no budget upwards."""
+        tables = {name: curve.table() for name, curve in self._curves.items()}
+        table = pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
+        return table.assign(usd_per_year=table["cost"] * self.survey.prices.usd_per_year(1.0))
+
+    def cost_draws(self, *, target: float | None = None) -> pd.DataFrame:
+        """Each policy's cost in each bootstrap resample; infinite where the target is not met.
+
+        Evaluations that score the same households with the same seed share their resamples, so
+        dividing one's draws by another's gives a paired comparison.
+        """
+        rate = Goal.of(target, None).target or 0.0
+        return pd.DataFrame({name: curve.cost_draws(rate) for name, curve in self._curves.items()})
+
+    def _row(self, curve: Curve, goal: Goal) -> dict[str, Any]:
+        transfers = _transfers(curve, goal)
+        if transfers is None:
+            return {"note": _why_not(curve, goal)}
+        outcome = curve.score(transfers)
+        cost, note = outcome.cost, None
+        if goal.budget is None:
+            costs = interval(curve.cost_draws(goal.target or 0.0), around=cost)
+            times, by_unit = self._bootstrap.times, self._bootstrap.by_unit
+            people = by_unit(self.scored.people) / self.scored.people.sum()
+            rates = interval(times @ outcome.unit_rate / (times @ people), around=outcome.rate)
+            if np.isnan(costs[1]):
+                note = "no upper limit: the target is out of reach in some resamples"
+            elif cost == 0:
+                note = "the poverty rate already meets the target"
+        else:
+            costs, rates = (cost, cost), interval(curve.rate_draws(goal.budget), outcome.rate)
+            if cost < 0.95 * goal.budget:
+                note = f"spends only {cost / goal.budget:.0%} of the budget"
+        if not self._bootstrap.can_vary:
+            costs = rates = (np.nan, np.nan)
+            note = "no interval: the scored households are all in one cluster"
+        dollars = map(self.survey.prices.usd_per_year, (cost, *costs))
+        numbers = (cost, *costs, outcome.rate, *rates, outcome.gap_index, *dollars)
+        return {**dict(zip(_COST_COLUMNS, numbers, strict=True)), "note": note}
+
+
+def _transfers(curve: Curve, goal: Goal) -> Floats | None:
+    if goal.budget is not None:
+        return curve.family.at_budget(goal.budget)
+    dial = curve.crossing(goal.target or 0.0)
+    return None if dial is None else curve.family.at_dial(dial)
+
+
+def _why_not(curve: Curve, goal: Goal) -> str:
+    if goal.target is None:
+        return f"costs {curve.at(0.0).cost:.3g} a person a day, more than the budget"
+    best = min(map(curve.at, curve.dials), key=lambda outcome: outcome.rate)
+    return (
+        f"cannot reach {goal.target * 100:g}%: at best {best.rate:.1%} stay poor, "
+        f"for {best.cost:.3g} a person a day"
+    )
+
+
+def evaluate_splits(
+    survey: Survey,
+    splits: Sequence[Split],
+    *,
+    protocol: str = "given splits",
+    policies: str | Iterable[str] | None = None,
+    learner: str | Learner = "default",
+    seed: int = 0,
+) -> Evaluation:
+    """Fit the learner once a split, and solve each policy on all the scored households."""
+    chosen, learn = chosen_policies(policies), find_learner(learner)
+    needs = reduce(or_, (policy.needs(survey.line) for policy in chosen.values()))
+    folds = [_fit_fold(survey, split, learn, needs, seed) for split in track(splits, "Learning")]
+    rows = np.concatenate([split.scored for split in splits])
+    people = survey.people[rows]
+    problem = Problem(
+        line=survey.line,
+        shares=people / people.sum(),
+        forecast=JoinedForecast([fold.model.forecast(fold.scored_predictors) for fold in folds]),
+        folds=folds,
+        seed=seed,
+    )
+    seeing = replace(problem, consumption=survey.consumption[rows])
+
+    # Policies work fold after fold; results come back in the survey's own order.
+    order = np.argsort(rows)
+    scored = survey if len(rows) == len(survey) else survey.take(rows[order])
+    bootstrap = Bootstrap.of(scored.cluster, scored.stratum, seed)
+    curves = {}
+    for name, policy in track(chosen.items(), "Solving"):
+        family = _reordered(policy.solve(seeing if policy.sees_consumption else problem), order)
+        curves[name] = Curve(
+            family, scored.consumption, problem.shares[order], survey.line, bootstrap
+        )
+    return Evaluation(survey, scored, protocol, curves, bootstrap)
+
+
+def _fit_fold(survey: Survey, split: Split, learn: Learner, needs: Needs, seed: int) -> Fold:
+    training = survey.take(split.training)
+    model = learn(training, needs, seed)
+    scored = survey.predictors.iloc[split.scored]
+    return Fold(at_most(training, _SETTINGS_HOUSEHOLDS, seed), model, scored, seed)
+
+
+def _reordered(family: Family, order: np.ndarray) -> Family:
+    def at_budget(budget: float) -> Floats | None:
+        transfers = family.at_budget(budget)
+        return None if transfers is None else transfers[order]
+
+    return Family(lambda dial: family.at_dial(dial)[order], at_budget, family.monotone)

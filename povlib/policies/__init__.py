@@ -1,0 +1,57 @@
+"""The ten policies. A new one is a function from `Problem` to `Family`, and a row here."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from povlib.errors import InputError, suggestion
+from povlib.learners.forecast import Needs
+from povlib.policies import binary, convex, rate, yardsticks
+from povlib.policies.problem import Family, Problem
+
+
+@dataclass(frozen=True)
+class Policy:
+    title: str
+    solve: Callable[[Problem], Family]
+    needs: Callable[[float], Needs] = lambda _: Needs()  # what it asks of a learner, at a line
+    sees_consumption: bool = False
+
+
+POLICIES = {
+    "gap": Policy("Gap-minimising", convex.gap, lambda _: Needs(quantiles=True)),
+    "rate": Policy("Rate-minimising", rate.rate, lambda _: Needs(density=True)),
+    "binary_gap": Policy(
+        "One amount, gap-minimising",
+        binary.binary_gap,
+        lambda line: Needs(expectations=(binary.gap_removed(line),)),
+    ),
+    "binary_rate": Policy(
+        "One amount, rate-minimising",
+        binary.binary_rate,
+        lambda line: Needs(expectations=(binary.poverty_removed(line),)),
+    ),
+    "welfare": Policy(
+        "Welfare-maximising",
+        convex.welfare,
+        lambda line: Needs(expectations=(convex.marginal_utility(line),)),
+    ),
+    "pmt": Policy("Proxy means test, usual amount", binary.pmt),
+    "pmt_gap": Policy("Proxy means test, learned amount", binary.pmt_gap),
+    "ubi": Policy("Universal basic income", yardsticks.ubi),
+    "usi": Policy("Universal supplement", yardsticks.usi),
+    "oracle": Policy("Oracle (sees consumption)", yardsticks.oracle, sees_consumption=True),
+}
+
+
+def chosen_policies(names: str | Iterable[str] | None) -> dict[str, Policy]:
+    """The policies of these names, in the order given; all of them for None."""
+    if names is None:
+        return dict(POLICIES)
+    names = [names] if isinstance(names, str) else list(names)
+    choices = f"Choose from {', '.join(POLICIES)}."
+    if not names:
+        raise InputError(f"No policy was named. {choices}")
+    for name in names:
+        if name not in POLICIES:
+            raise InputError(f"There is no policy {name!r}.{suggestion(name, POLICIES)} {choices}")
+    return {name: POLICIES[name] for name in names}

@@ -1,0 +1,99 @@
+"""What a policy is given, and the family of transfer rules that it gives back."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Floats, Ints
+from povlib.learners.forecast import Forecast, Model
+from povlib.learners.lasso import fit_lasso
+from povlib.surveys.survey import Survey
+
+_HALVINGS = 48
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Households to learn a policy's settings from, and the predictors of others to score."""
+
+    training: Survey
+    model: Model
+    scored_predictors: pd.DataFrame
+    seed: int
+
+    @cached_property
+    def training_forecast(self) -> Forecast:
+        return self.model.forecast(self.training.predictors)
+
+    @cached_property
+    def lasso(self) -> tuple[Floats, Floats]:
+        """The proxy means test's predicted consumption, for training and scored households."""
+        predict = fit_lasso(self.training, self.seed)
+        return predict(self.training.predictors), predict(self.scored_predictors)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The scored households, fold after fold, as a policy may see them."""
+
+    line: float
+    shares: Floats  # of all scored people; they sum to one
+    forecast: Forecast
+    folds: Sequence[Fold] = ()
+    seed: int = 0
+    consumption: Floats | None = None  # shown to the oracle alone
+
+    @cached_property
+    def lottery(self) -> Ints:
+        """A seeded order of the households, which settles ties where an amount is fixed."""
+        return np.random.default_rng(self.seed).permutation(len(self.shares))
+
+
+@dataclass(frozen=True)
+class Family:
+    """A policy's transfers, a person a day, at every budget.
+
+    `at_dial` walks the family from its cheapest rule (0) to its dearest (1), by whatever
+    parameter is quickest to compute. `at_budget` gives the rule that a budget buys, or None.
+    """
+
+    at_dial: Callable[[float], Floats]
+    at_budget: Callable[[float], Floats | None]
+    monotone: bool  # more money never lowers anyone's transfer
+
+    @classmethod
+    def from_dial(cls, at_dial: Callable[[float], Floats], shares: Floats) -> "Family":
+        """A family of freely divisible transfers, none of which falls as the dial rises."""
+
+        def from_nothing(dial: float) -> Floats:
+            return at_dial(dial) if dial > 0 else np.zeros(len(shares))
+
+        def at_budget(budget: float) -> Floats:
+            if budget <= 0:
+                return from_nothing(0.0)
+            dials = bisect(lambda dial: bool(shares @ from_nothing(dial) > budget), 0.0, 1.0)
+            under, over = map(from_nothing, dials)
+            if shares @ over <= budget:
+                return over
+            # Households that tie move together, and share what is left of the budget.
+            return under + (over - under) * (budget - shares @ under) / (shares @ (over - under))
+
+        return cls(from_nothing, at_budget, monotone=True)
+
+    @classmethod
+    def from_budget(cls, at_budget: Callable[[float], Floats], most: float) -> "Family":
+        """A family solved afresh for each budget, which can spend up to `most`."""
+        return cls(lambda dial: at_budget(dial * most), at_budget, monotone=False)
+
+
+def bisect(
+    holds: Callable[[float], bool], low: float, high: float, halvings: int = _HALVINGS
+) -> tuple[float, float]:
+    """Close in on where `holds` turns true. It is taken as false at `low` and true at `high`."""
+    for _ in range(halvings):
+        middle = (low + high) / 2
+        low, high = (low, middle) if holds(middle) else (middle, high)
+    return low, high

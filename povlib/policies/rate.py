@@ -1,0 +1,88 @@
+"""The policy that minimises the expected poverty rate: a knapsack inside a search over alpha."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from povlib.arrays import Floats, Ints
+from povlib.learners.forecast import Forecast
+from povlib.policies.knapsack import Queue, solve_knapsack
+from povlib.policies.problem import Family, Problem
+
+_ALPHAS = 200
+_CONSUMPTION_STEPS = 64
+_BUDGET_STEPS = 1024
+_SEARCH_HOUSEHOLDS = 8000  # enough to choose one number; the knapsack itself takes everybody
+
+
+@dataclass(frozen=True)
+class Densities:
+    """Each household's density of consumption, and its integral, on even steps up to the line."""
+
+    line: float
+    density: Floats
+    below: Floats
+
+    @classmethod
+    def of(cls, forecast: Forecast, line: float) -> "Densities":
+        density = forecast.density(np.linspace(0, line, _CONSUMPTION_STEPS + 1))
+        below = np.zeros_like(density)
+        np.cumsum(density[:, 1:] + density[:, :-1], axis=1, out=below[:, 1:])
+        below *= line / _CONSUMPTION_STEPS / 2
+        return cls(line, density, below)
+
+    def take(self, rows: Ints) -> "Densities":
+        return Densities(self.line, self.density[rows], self.below[rows])
+
+    def alpha_valid(self, alpha: float) -> tuple[Floats, Floats]:
+        """Each household's alpha-valid transfers, and its chance of staying poor after each.
+
+        They are 0, the line, and any t at which the density at line - t is alpha. Where the
+        density is falling, such a t lies above the convex hull, so it is left out. Rows are
+        padded with the line.
+        """
+        dense = self.density >= alpha
+        rising = np.flatnonzero(dense[:, 1:] > dense[:, :-1])
+        row, step = np.divmod(rising, _CONSUMPTION_STEPS)
+        start, end = self.density[row, step], self.density[row, step + 1]
+        width = self.line / _CONSUMPTION_STEPS
+        into = width * np.clip((alpha - start) / (end - start), 0, 1)
+        option = 1 + np.arange(len(row)) - np.searchsorted(row, row)
+
+        shape = len(self.density), option.max(initial=0) + 2
+        amounts, poor = np.full(shape, self.line), np.zeros(shape)
+        amounts[:, 0], poor[:, 0] = 0.0, self.below[:, -1]
+        amounts[row, option] = np.maximum(self.line - step * width - into, 0)
+        poor[row, option] = self.below[row, step] + into * (start + alpha) / 2
+        return amounts, poor
+
+
+def rate(problem: Problem) -> Family:
+    """Least expected poverty rate. It may pass over the poorest, who cost most to lift."""
+    densities = Densities.of(problem.forecast, problem.line)
+    best_alpha = _search_alpha(densities, problem)
+
+    @lru_cache(maxsize=4)
+    def queue(alpha: float) -> Queue:
+        return solve_knapsack(*densities.alpha_valid(alpha), problem.shares, problem.lottery)[0]
+
+    def at_budget(budget: float) -> Floats:
+        step = min(int(np.ceil(budget / problem.line * _BUDGET_STEPS)), _BUDGET_STEPS)
+        return queue(float(best_alpha[step])).transfers(budget)
+
+    return Family.from_budget(at_budget, problem.line)
+
+
+def _search_alpha(densities: Densities, problem: Problem) -> Floats:
+    """For each step of the budget, the alpha whose knapsack lifts the most people, as forecast."""
+    rows = problem.lottery[:_SEARCH_HOUSEHOLDS]
+    sample, shares = densities.take(rows), problem.shares[rows] / problem.shares[rows].sum()
+    # Alpha is the people lifted by the last dollar, which spans orders of magnitude.
+    alphas = max(float(sample.density.max()), 1e-9) * np.geomspace(1, 1e-3, _ALPHAS)
+    budgets = np.linspace(0, problem.line, _BUDGET_STEPS + 1)
+    lifted = []
+    for alpha in alphas:
+        queue, removed = solve_knapsack(*sample.alpha_valid(alpha), shares, np.arange(len(rows)))
+        lifted.append(np.interp(budgets, np.r_[0, queue.spent], np.r_[0, removed]))
+    return alphas[np.argmax(lifted, axis=0)]

@@ -1,0 +1,34 @@
+"""Policies that learn nothing: the two universal ones, and the oracle that sees everything."""
+
+import numpy as np
+
+from povlib.arrays import Floats
+from povlib.measures import shortfall
+from povlib.policies.problem import Family, Problem
+
+
+def ubi(problem: Problem) -> Family:
+    """The line itself to everybody, which no smaller budget can pay for."""
+    transfers = np.full(len(problem.shares), problem.line)
+    return Family(
+        lambda _: transfers,
+        lambda budget: transfers if budget >= problem.line else None,
+        monotone=True,
+    )
+
+
+def usi(problem: Problem) -> Family:
+    """One equal amount for everybody, up to the line."""
+
+    def at_budget(budget: float) -> Floats:
+        return np.full(len(problem.shares), min(budget, problem.line))
+
+    return Family(lambda dial: at_budget(dial * problem.line), at_budget, monotone=True)
+
+
+def oracle(problem: Problem) -> Family:
+    """Each household's true shortfall, up to a cap, so that nobody overtakes anybody."""
+    if problem.consumption is None:
+        raise ValueError("The oracle needs the households' true consumption.")
+    needed = shortfall(problem.consumption, problem.line)
+    return Family.from_dial(lambda dial: np.minimum(needed, dial * problem.line), problem.shares)
