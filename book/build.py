@@ -7,6 +7,7 @@ python book/build.py --only book/theory/gap.md --out /tmp/x    a preview, into /
 import argparse
 import json
 import os
+import posixpath
 import re
 import shutil
 import subprocess
@@ -41,6 +42,11 @@ class Page:
     source: Path
     title: str | None = None  # replaces the source's first heading
     parameters: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_notebook(self) -> bool:
+        front_matter = re.match(r"(?s)---\n.*?\n---", self.source.read_text(encoding="utf-8"))
+        return self.source.suffix == ".py" or bool(front_matter and "kernelspec" in front_matter[0])
 
 
 def available_pages() -> dict[str, Page]:
@@ -97,6 +103,16 @@ def retitle(notebook: nbformat.NotebookNode, title: str) -> None:
     raise ValueError("The notebook has no first-level heading to replace.")
 
 
+def relink(text: str, page: Page, pages: dict[str, Page]) -> str:
+    """Authors link to a page's .md source, but an executed page is staged as .ipynb."""
+
+    def staged(link: re.Match[str]) -> str:
+        target = pages.get(posixpath.normpath(posixpath.join("/", page.name, "..", link[1]))[1:])
+        return f"]({link[1]}.ipynb" if target and target.is_notebook else link[0]
+
+    return re.sub(r"\]\(([\w./-]+)\.md(?=[#)])", staged, text)
+
+
 def for_readers(cell: nbformat.NotebookNode, code: str) -> list[nbformat.NotebookNode]:
     """An executed cell, split after each figure, since MyST-NB takes one alt text a cell."""
     tags = cell.metadata.setdefault("tags", [])
@@ -143,11 +159,11 @@ def stage_page(page: Page, stage: Path) -> str | None:
     """Put a page in the staged book, executed if it is a notebook. Returns what went wrong."""
     target, started = stage / page.name, time.monotonic()
     target.parent.mkdir(parents=True, exist_ok=True)
-    notebook = jupytext.read(page.source)
-    is_notebook = page.source.suffix == ".py" or "kernelspec" in notebook.metadata
-    if not is_notebook:
-        shutil.copyfile(page.source, f"{target}.md")
+    text = relink(page.source.read_text(encoding="utf-8"), page, available_pages())
+    if not page.is_notebook:
+        Path(f"{target}.md").write_text(text, encoding="utf-8")
         return None
+    notebook = jupytext.reads(text, "py:percent" if page.source.suffix == ".py" else "md:myst")
     notebook.metadata.pop("jupytext", None)
     notebook.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
     try:
