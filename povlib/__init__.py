@@ -11,7 +11,17 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `povlib --help` does not wait for pandas.
 _HOMES = {
     "InputError": "errors",
+    "Evaluation": "evaluation.evaluation",
+    "PaperLearner": "learners.paper",
+    "check_weak_equity": "theory.equity",
+    "cost": "costing",
+    "cost_curves": "costing",
+    "evaluate": "costing",
+    "simulate": "surveys.simulated",
     "Survey": "surveys.survey",
+    "WorldCost": "world.result",
+    "fetch": "world.fetching",
+    "world_cost": "world.total",
 }
 
 __all__ = sorted(_HOMES)

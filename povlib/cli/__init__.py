@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from povlib.cli.world import fetch, world
 from povlib.errors import InputError
 from povlib.progress import show_progress
 
@@ -15,7 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in ():
+for command in (fetch, world):
     app.command()(command)
 
 

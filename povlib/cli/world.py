@@ -1,0 +1,136 @@
+"""`povlib world` and `povlib fetch`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from povlib import formats
+from povlib.cli.printing import print_json, print_notes, print_table
+
+if TYPE_CHECKING:
+    from povlib.world.result import WorldCost
+
+_DEAREST = 10
+
+
+def world(
+    macro: Annotated[Path, Option(metavar="DIR", help="A folder that `povlib fetch` wrote.")],
+    target: Annotated[float, Option(help="The world's poverty rate to reach.")] = 0.01,
+    year: Annotated[int, Option(help="The year of the poverty figures and of GDP.")] = 2023,
+    projections: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Your own figures: iso3, poverty_rate, poverty_gap_index, and maybe population.",
+        ),
+    ] = None,
+    own_costs: Annotated[
+        bool, Option("--own-costs", help="Use a country's published cost where it has one.")
+    ] = False,
+    revenue: Annotated[
+        Path | None, Option(metavar="FILE", help="Government revenue: iso3, year, revenue_pct_gdp.")
+    ] = None,
+    seed: Annotated[int, Option(help="For the interval.")] = 0,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write every table here, as CSV.")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """The cost for the world, extrapolated from the paper's country costs."""
+    from povlib.world.result import write_world
+    from povlib.world.total import world_cost
+
+    cost = world_cost(
+        macro,
+        target=target,
+        year=year,
+        projections=projections,
+        own_costs=own_costs,
+        revenue=revenue,
+        seed=seed,
+    )
+    if out is not None:
+        write_world(cost, out)
+    if as_json:
+        print_json(cost.to_dict())
+    else:
+        _print_answer(cost, "as projected" if projections else f"in {year}")
+        _print_details(cost)
+    print_notes(cost.notes)
+
+
+def _print_answer(cost: "WorldCost", when: str) -> None:
+    percent, dollars = formats.percent, formats.dollars
+    paid = (cost.countries["usd_per_year"] > 0).sum()
+    print(
+        f"The world's poverty rate is {percent(cost.poverty_rate)} {when}. Reaching "
+        f"{formats.exact_percent(cost.target)} costs {dollars(cost.usd_per_year)} a year in 2023 "
+        f"US dollars\n(95% interval {formats.interval(cost.usd_low, cost.usd_high, dollars)}).\n"
+    )
+    rows = {
+        "National cap": percent(cost.national_cap, 2),
+        "Countries paid for": str(paid),
+        "Share of world GDP": percent(cost.share_of_world_gdp),
+        "Share of OECD GDP": percent(cost.share_of_oecd_gdp),
+        "Share of OECD and Chinese GDP": percent(cost.share_of_oecd_china_gdp),
+        f"R squared of the fit to {len(cost.sample)} countries": f"{cost.r_squared:.2f}",
+        "Median error for a country left out of the fit": percent(
+            cost.sample["error"].abs().median(), 0
+        ),
+        "The whole poverty gap (the oracle's cost)": dollars(cost.oracle_usd),
+        "UBI for all refugees and displaced people (extra)": dollars(cost.refugee_usd),
+    }
+    print_table(["Figure", "Value"], rows.items())
+
+
+def _print_details(cost: "WorldCost") -> None:
+    percent, dollars = formats.percent, formats.dollars
+    if cost.usd_per_year:
+        dearest = cost.countries.query("usd_per_year > 0").head(_DEAREST)
+        print()
+        print_table(
+            ["Dearest countries", "Poverty rate", "Cost", "Of GDP", "Of revenue"],
+            (
+                [
+                    row.country,
+                    percent(row.poverty_rate),
+                    dollars(row.usd_per_year),
+                    percent(row.share_of_gdp),
+                    percent(row.share_of_revenue),
+                ]
+                for row in dearest.itertuples()
+            ),
+        )
+        print()
+        print_table(
+            ["One choice changed", "Total", "Change"],
+            (
+                [row.description, dollars(row.usd_per_year), percent(row.change, 1)]
+                for row in cost.sensitivity.itertuples()
+            ),
+        )
+    for reason, countries in cost.left_out.groupby("reason"):
+        print(f"\nLeft out ({reason}):\n  {'; '.join(countries['country'])}")
+
+
+def fetch(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
+    year: Annotated[int, Option(help="The year that you mean to cost.")] = 2023,
+    release: Annotated[str, Option(metavar="YYYYMMDD", help="PIP's release.")] = "20260324",
+    timeout: Annotated[float, Option(help="Seconds to wait for each reply.")] = 120.0,
+    base_url: Annotated[
+        str | None,
+        Option(metavar="URL", help="A mirror of all three services. Default: $POVLIB_BASE_URL."),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the releases as JSON.")] = False,
+) -> None:
+    """Download the World Bank and UNHCR figures that `povlib world` reads."""
+    from povlib.world import fetching, macro
+
+    fetching.fetch(out, year=year, release=release, timeout=timeout, base_url=base_url)
+    if as_json:
+        print_json(macro.read_releases(out))
+    else:
+        later = "" if year == 2023 else f" --year {year}"
+        print(f"Wrote {out}, from PIP's release {release}. Next: povlib world --macro {out}{later}")

@@ -1,0 +1,83 @@
+"""Ask a statistical service for JSON, patiently, and say plainly when it fails."""
+
+import logging
+import re
+from dataclasses import dataclass
+from time import sleep
+from typing import Any
+
+import httpx
+
+from povlib.errors import InputError
+
+_log = logging.getLogger(__name__)
+
+_ATTEMPTS = 5
+_LONGEST_WAIT = 300.0
+_LONGEST_QUOTE = 400
+
+
+@dataclass(frozen=True)
+class Service:
+    name: str
+    address: str
+    client: httpx.Client
+
+    def failure(self, what: str) -> InputError:
+        return InputError(f"{self.name} ({self.address}) {what}. Nothing was written.")
+
+    def get(self, path: str, **query: str | int) -> Any:
+        """The reply's JSON. A time-out, a broken connection, a 429 or a 5xx is tried again."""
+        for attempt in range(_ATTEMPTS):
+            wait = 2.0**attempt
+            try:
+                reply = self.client.get(self.address + path, params=query)
+            except httpx.TimeoutException:
+                trouble = f"did not answer within {self.client.timeout.read:g} s"
+            except httpx.RequestError as error:
+                trouble = f"could not be reached: {error}"
+            else:
+                if reply.status_code != 429 and not reply.is_server_error:
+                    return self._json(reply)
+                trouble = f"answered HTTP {reply.status_code}"
+                wait = _wait_asked(reply) or wait
+            if wait > _LONGEST_WAIT:
+                raise self.failure(f"{trouble} and asks for a wait of {wait:g} s. Try again then")
+            if attempt + 1 < _ATTEMPTS:
+                _log.warning("%s %s. Trying again in %g s.", self.name, trouble, wait)
+                sleep(wait)
+        raise self.failure(f"{trouble}, after {_ATTEMPTS} attempts. Try again later")
+
+    def _json(self, reply: httpx.Response) -> Any:
+        try:
+            body = reply.json()
+        except ValueError:
+            what = f"answered HTTP {reply.status_code} with {quoted(reply.text)}, which is not JSON"
+            raise self.failure(what) from None
+        if not reply.is_success:
+            raise self.failure(f"answered HTTP {reply.status_code}: {_refusal(body)}")
+        return body
+
+
+def quoted(body: Any) -> str:
+    """The start of a reply, with nothing in it that a terminal would obey."""
+    text = repr(body)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def _refusal(body: Any) -> str:
+    """PIP names each value that it refuses, and lists those that it would take."""
+    try:
+        return "; ".join(
+            f"{name!r} must be one of {quoted(detail['valid'])}"
+            for name, detail in body["details"].items()
+        )
+    except (AttributeError, KeyError, TypeError):
+        return quoted(body)
+
+
+def _wait_asked(reply: httpx.Response) -> float | None:
+    """The seconds in a Retry-After header, or in PIP's "Try again in N seconds"."""
+    header = re.fullmatch(r"(\d+)", reply.headers.get("Retry-After", ""))
+    found = header or re.search(r"again in (\d+) second", reply.text)
+    return float(found[1]) if found else None
