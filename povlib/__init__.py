@@ -19,6 +19,8 @@ _HOMES = {
     "evaluate": "costing",
     "simulate": "surveys.simulated",
     "Survey": "surveys.survey",
+    "read_survey": "surveys.reading",
+    "studies": "surveys.builtin",
     "WorldCost": "world.result",
     "fetch": "world.fetching",
     "world_cost": "world.total",

@@ -9,6 +9,7 @@ import pandas as pd
 
 from povlib import measures
 from povlib.arrays import Bools, Floats, Ints
+from povlib.surveys.codebook import Coding
 
 PredictorGroup = Literal["geography", "household", "remote"]
 
@@ -60,6 +61,9 @@ class Survey:
     labels: Mapping[str, str] = field(default_factory=dict)  # column -> its question in words
     notes: tuple[str, ...] = ()
     checksums: Mapping[str, str] = field(default_factory=dict)  # file name -> SHA-256
+    codebook: Mapping[str, Coding] = field(default_factory=dict)  # how each column was read
+    cluster_ids: pd.Series | None = None  # text, as in the file: to match clusters across waves
+    report_by: tuple[str, ...] = ()  # columns of predictors or extras to break results down by
 
     def __len__(self) -> int:
         return len(self.consumption)
@@ -93,6 +97,9 @@ class Survey:
             predictors=self.predictors.iloc[positions].reset_index(drop=True),
             extras=self.extras.iloc[positions].reset_index(drop=True),
             test=None if self.test is None else self.test[positions],
+            cluster_ids=None
+            if self.cluster_ids is None
+            else self.cluster_ids.iloc[positions].reset_index(drop=True),
         )
 
     def with_predictors(self, names: Sequence[str]) -> Self:

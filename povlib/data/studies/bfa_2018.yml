@@ -1,0 +1,27 @@
+version: 1
+extends: ehcvm
+title: Burkina Faso
+country: BFA
+year: 2018
+
+prices:
+  cpi: {value: 1.003076, source: consumer prices in the survey period over those of 2017}
+  inflation_2017_to_2021: {value: 1.041910, source: World Bank WDI FP.CPI.TOTL}
+  population: {value: 20438288, source: World Bank WDI SP.POP.TOTL for 2018}
+
+predictors:
+  region:
+    categories:
+      Boucle du Mouhoun: 1
+      Cascades: 2
+      Centre: 3
+      Centre-Est: 4
+      Centre-Nord: 5
+      Centre-Ouest: 6
+      Centre-Sud: 7
+      Est: 8
+      Hauts-Bassins: 9
+      Nord: 10
+      Plateau-Central: 11
+      Sahel: 12
+      Sud-Ouest: 13

@@ -1,0 +1,45 @@
+version: 1
+extends: ehcvm
+title: Guinea-Bissau
+country: GNB
+year: 2018
+
+prices:
+  cpi: {value: 1.004878, source: consumer prices in the survey period over those of 2017}
+  inflation_2017_to_2021: {value: 1.040584, source: World Bank WDI FP.CPI.TOTL}
+  population: {value: 1922168, source: World Bank WDI SP.POP.TOTL for 2018}
+
+predictors:
+  region:
+    categories:
+      Tombali: 1
+      Quinara: 2
+      Oio: 3
+      Biombo: 4
+      Bolama-Bijagós: 5
+      Bafatá: 6
+      Gabú: 7
+      Cacheu: 8
+      Bissau: 9
+  heduc:
+    categories: &education
+      none: 1
+      pre-school: 2
+      basic: 3
+      secondary: 4
+      technical: 5
+      higher: 6
+  adult_education: {categories: *education}
+  women_education: {categories: *education}
+  hdiploma:
+    categories:
+      none: 0
+      basic, first cycle: 1
+      basic, second cycle: 2
+      basic, third cycle: 3
+      secondary: 4
+      technical: 5
+      middle college: 6
+      bachelor's degree: 7
+      master's degree: 8
+      doctorate: 9

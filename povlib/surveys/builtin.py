@@ -1,0 +1,29 @@
+"""The studies that come with povlib."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from povlib.surveys.sources import SIMULATED, builtin_names, describe_files, locate
+
+
+def builtin_studies(data: str | Path | None = None) -> pd.DataFrame:
+    """The built-in studies, one row each, and whether their files are at hand.
+
+    The columns are ``name``, ``title``, ``country``, ``year``, ``present``, ``files`` (those that
+    the study reads) and ``source`` (where to get them). ``data`` is the folder of surveys, by
+    default ``$POVLIB_DATA``.
+    """
+    rows = []
+    for name in builtin_names():
+        if name == SIMULATED:
+            rows.append((name, "A simulated country", None, None, True, [], "Nothing to get."))
+            continue
+        located = locate(name, data)
+        study, present, files = located.study, not located.absent(), describe_files(located)
+        rows.append((name, study.title, study.country, study.year, present, files, study.source))
+    columns = ["name", "title", "country", "year", "present", "files", "source"]
+    return pd.DataFrame(rows, columns=columns).astype({"year": "Int64"})
+
+
+studies = builtin_studies

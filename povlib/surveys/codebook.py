@@ -1,0 +1,117 @@
+"""How a raw column becomes a predictor: the same record reads the survey and, later, a registry."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, model_validator
+
+from povlib.arrays import Bools
+from povlib.tables.cells import NO_NUMBER, YES_NO, distinct, spelling, spread, text_of, unaccented
+from povlib.tables.column import Column
+
+_EMPTY, _UNSEEN = -1, -2
+
+
+class Coding(BaseModel):
+    """One predictor's entry in `Survey.codebook`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    column: str  # its name in the survey's file
+    kind: Literal["quantity", "category"]
+    categories: dict[str, tuple[str, ...]] = {}  # each with its raw codes and other spellings
+    missing: tuple[str, ...] = ()  # codes and words that mean "no answer"
+    empty: float | str | None = None  # what an empty cell means, if not "no answer"
+
+    @model_validator(mode="after")
+    def _empty_is_an_answer(self) -> Self:
+        number = self.kind == "quantity" and isinstance(self.empty, float)
+        if self.empty is not None and not number and self.empty not in self.categories:
+            raise ValueError("`empty` must be a number for a quantity, or one of the categories")
+        return self
+
+
+@dataclass(frozen=True)
+class Decoded:
+    values: pd.Series  # floats, or categorical; missing where the answer is missing or unseen
+    missing: int  # rows with no answer
+    filled: int  # empty rows that were given the coding's `empty`
+    unseen_rows: Bools  # an unknown category, or words in place of a number
+    unseen_answers: tuple[str, ...]  # the first few
+
+    @property
+    def unseen(self) -> int:
+        return int(self.unseen_rows.sum())
+
+
+def decode(coding: Coding, raw: Column | pd.Series) -> Decoded:
+    """Read a raw column, or a chunk of one, as the survey's was read.
+
+    >>> roof = Coding(column="roof", kind="category", categories={"tin": ["2"], "straw": []})
+    >>> read = decode(roof, pd.Series([" TIN", "2.0", "", "slate"]))
+    >>> read.values.tolist(), read.missing, read.unseen_answers
+    (['tin', 'tin', nan, nan], 1, ('slate',))
+    """
+    column = raw if isinstance(raw, Column) else Column(coding.column, raw)
+    values, filled, unseen = (_quantity if coding.kind == "quantity" else _category)(coding, column)
+    odd = column.values[unseen].unique()[:10] if unseen.any() else ()
+    missing = int(values.isna().sum() - unseen.sum())
+    return Decoded(values, missing, filled, unseen, tuple(map(text_of, odd)))
+
+
+def _quantity(coding: Coding, column: Column) -> tuple[pd.Series, int, Bools]:
+    values, unseen = column.numbers(coding.missing)
+    filled = 0
+    if coding.empty is not None:
+        plain, words = column.numbers() if coding.missing else (values, unseen)
+        empty = np.isnan(plain) & ~words
+        values[empty], filled = coding.empty, int(empty.sum())
+    return pd.Series(values, copy=False), filled, unseen
+
+
+def _relaxed(key: str) -> str:
+    """A spelling without accents and leading zeros, and with one word each for yes and no."""
+    if key in YES_NO and len(key) > 1:
+        return str(int(YES_NO[key]))
+    return key.lstrip("0") or "0" if key.isdigit() else unaccented(key)
+
+
+def _lookups(coding: Coding) -> tuple[dict[str, int], dict[str, int]]:
+    exact = {spelling(name): at for at, name in enumerate(coding.categories)}
+    for at, others in enumerate(coding.categories.values()):
+        exact |= dict.fromkeys(map(spelling, others), at)
+    exact |= dict.fromkeys(map(spelling, coding.missing), _EMPTY)
+    relaxed: dict[str, int] = {}
+    for key, at in exact.items():
+        relaxed[_relaxed(key)] = at if relaxed.get(_relaxed(key), at) == at else _UNSEEN
+    return exact, relaxed
+
+
+def _category(coding: Coding, column: Column) -> tuple[pd.Series, int, Bools]:
+    exact, relaxed = _lookups(coding)
+    names = list(coding.categories)
+    blank = len(names)  # stands for an empty cell until those are counted
+    labels: Mapping[str, str] = column.value_labels
+
+    def position(value: object) -> int:
+        key = spelling(value)
+        # A file's own label is surer than its code, which may have changed meaning.
+        label = spelling(labels.get(text_of(value)))
+        for known in (label, key):
+            if known and known in exact:
+                return exact[known]
+        if key in NO_NUMBER:
+            return blank
+        found = relaxed.get(_relaxed(label)) if label else None
+        return relaxed.get(_relaxed(key), _UNSEEN) if found is None else found
+
+    codes, found = distinct(column.values)
+    rows = spread(np.array([position(value) for value in found], dtype=np.int32), codes, blank)
+    empty, unseen = rows == blank, rows == _UNSEEN
+    rows[empty] = _EMPTY if coding.empty is None else names.index(str(coding.empty))
+    rows[unseen] = _EMPTY
+    values = pd.Categorical.from_codes(rows, pd.Index(names, dtype="str"), validate=False)
+    return pd.Series(values), 0 if coding.empty is None else int(empty.sum()), unseen

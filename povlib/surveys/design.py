@@ -1,0 +1,137 @@
+"""The columns that every figure rests on: consumption, weights, sizes and the sample design."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Bools, Floats, Ints
+from povlib.errors import InputError
+from povlib.surveys.joining import comparable, identifiers, refuse_repeats
+from povlib.surveys.study import DAYS, Consumption
+from povlib.tables.cells import counted, distinct, examples, spelling, spread
+from povlib.tables.column import Column
+
+
+class Rows:
+    """The households still in the survey, as the faults of their columns come to light."""
+
+    def __init__(self, keep: Bools, *, missing: Sequence[str], drop_missing: bool) -> None:
+        self.keep, self.missing, self.drop_missing = keep.copy(), missing, drop_missing
+        self.notes: list[str] = []
+
+    def refuse(self, column: Column, bad: Bools, fault: str, fix: str) -> None:
+        if (bad := bad & self.keep).any():
+            raise InputError(f"{self._found(column, bad, fault)}. {fix}")
+
+    def drop(self, column: Column, bad: Bools, fault: str) -> None:
+        if (bad := bad & self.keep).any():
+            self.notes.append(f"{self._found(column, bad, fault)}. Those rows were dropped.")
+            self.keep &= ~bad
+        if not self.keep.any():
+            raise InputError(f"{column} {fault} in every row that is left.")
+
+    def require(self, column: Column, lacking: Bools, fault: str = "is missing") -> None:
+        if not self.drop_missing:
+            fix = "Fill those in, or leave them out with --drop-missing (`drop_missing: true`)."
+            self.refuse(column, lacking, fault, fix)
+        self.drop(column, lacking, fault)
+
+    def amounts(self, column: Column, *, signed: bool = False) -> Floats:
+        values, words = column.numbers(self.missing)
+        fix = "Correct those, or list the codes for no answer with --missing (`missing`)."
+        if (words & self.keep).any():
+            shown = examples(column.values[words & self.keep].unique())
+            self.refuse(column, words, f"is not a number ({shown})", fix)
+        if not signed:
+            shown = examples(pd.unique(values[(values < 0) & self.keep]))
+            self.refuse(column, values < 0, f"is negative ({shown})", fix)
+        self.require(column, np.isnan(values))
+        return values
+
+    def positive(self, column: Column) -> Floats:
+        values = self.amounts(column)
+        self.require(column, values == 0, "is zero")
+        return values
+
+    def _found(self, column: Column, bad: Bools, fault: str) -> str:
+        first = f"the first is data row {int(bad.argmax()) + 1:,}"
+        return f"{column} {fault} in {int(bad.sum()):,} of {counted(len(bad), 'row')}; {first}"
+
+
+def weights_and_sizes(
+    weight: Column | None, size: Column | None, rows: Rows
+) -> tuple[Floats, Floats]:
+    weights, sizes = np.ones(len(rows.keep)), np.ones(len(rows.keep))
+    if weight is None:
+        rows.notes.append("No weight was named, so every household has a weight of 1.")
+    else:
+        weights = rows.amounts(weight)
+        rows.drop(weight, weights == 0, "is zero")
+    if size is None:
+        rows.notes.append("No size was named, so every household counts as 1 person.")
+    else:
+        sizes = rows.positive(size)
+    return weights, sizes
+
+
+def daily_consumption(
+    recipe: Consumption, columns: Mapping[str, Column], size: Floats, rows: Rows
+) -> Floats:
+    """A person a day, in the study's unit."""
+    column = columns[recipe.column]
+    values = rows.amounts(column, signed=recipe.logarithm)
+    with np.errstate(all="ignore"):  # dropped rows may hold anything
+        values = np.exp(values) if recipe.logarithm else values
+        for factors, power in ((recipe.multiply_by, 1), (recipe.divide_by, -1)):
+            for factor in factors:
+                by = rows.positive(columns[factor.column]) if factor.column else factor.value
+                values = values * np.asarray(by, dtype=float) ** power
+        values = values / DAYS[recipe.period] / (size if recipe.per == "household" else 1)
+    rows.refuse(column, ~np.isfinite(values), "overflows", "Check `logarithm` and the factors.")
+    return values
+
+
+def household_ids(columns: Sequence[Column], rows: Rows) -> pd.Series:
+    """As in the file. With no column they are the rows' numbers, from 1."""
+    if not columns:
+        return pd.Series(np.arange(1, len(rows.keep) + 1)).astype("str")
+    keys = comparable(columns)
+    rows.require(columns[0], (keys == "").to_numpy())
+    refuse_repeats(keys[rows.keep], columns, "so those households would count twice")
+    return identifiers(columns)
+
+
+def group_codes(columns: Sequence[Column], rows: Rows) -> Ints:
+    """A number for each combination of answers, whatever their spelling."""
+    combined = np.zeros(len(rows.keep), dtype=np.int64)
+    for column in columns:
+        codes, found = distinct(column.values)
+        if found.dtype.kind not in "fiu":
+            spellings = found.map(spelling)
+            codes = spread(pd.factorize(spellings.where(spellings != ""))[0], codes, -1)
+        rows.require(column, codes < 0)
+        combined = pd.factorize(combined * (len(found) + 1) + codes + 1)[0]
+    return combined
+
+
+def nested(cluster: Ints, stratum: Ints, notes: list[str]) -> tuple[Ints, Ints]:
+    """Both numbered in order of appearance, with each cluster inside one stratum."""
+    within, pairs = pd.factorize(stratum * (cluster.max() + 1) + cluster)
+    if split := len(pairs) - len(np.unique(cluster)):
+        notes.append(
+            "Some cluster numbers appear in several strata. Each stratum's are taken as its own, "
+            f"which makes {counted(split, 'cluster')} more."
+        )
+    return within, pd.factorize(stratum)[0]
+
+
+def scored_rows(column: Column, rows: Rows) -> Bools:
+    values, words = column.numbers()
+    odd = words | ~(np.isin(values, (0, 1)) | np.isnan(values))
+    fix = "A test column holds 1 for the households to score and 0 for those to learn from."
+    rows.refuse(column, odd, f"is neither 0 nor 1 ({examples(column.values[odd].unique())})", fix)
+    rows.require(column, np.isnan(values))
+    if len(np.unique(values[rows.keep])) == 1:
+        raise InputError(f"{column} is {values[rows.keep][0]:.0f} in every row. {fix}")
+    return values == 1

@@ -1,0 +1,182 @@
+"""Work out a column's coding from what the study says and what the column holds."""
+
+import re
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from povlib.errors import InputError
+from povlib.surveys.codebook import Coding, decode
+from povlib.surveys.study import Question
+from povlib.tables import limits
+from povlib.tables.cells import (
+    YES_NO,
+    counted,
+    distinct,
+    examples,
+    spelling,
+    text_of,
+    unaccented,
+)
+from povlib.tables.column import Column
+
+_FEW = 12  # distinct numbers that could be codes; more are surely a quantity
+_NO_ANSWER = re.compile(
+    r"don'?t know|do not know|unknown|refus|missing|no (answer|response)|not (stated|known)"
+    r"|^(dk|nsp|ns/nr|nr|ns)$|ne sai[st] pas|manquant|inconnu|non (declare|reponse)"
+    r"|no (sabe|responde)|ignorado|nao (sabe|respondeu)"
+)
+
+
+def read_question(
+    question: Question, column: Column, notes: list[str], *, most: int | None = limits.CATEGORIES
+) -> tuple[Coding, pd.Series]:
+    """The column's coding and its values. Every answer must be understood."""
+    kind = question.kind or ("category" if question.categories else _kind(question, column, notes))
+    if kind == "quantity":
+        coding = _quantity(question, column, notes)
+    else:
+        coding = _category(question, column, most)
+    read = decode(coding, column)
+    if read.unseen:
+        problem = "is not a number"
+        fix = "If it holds categories, say so (--categorical, or `kind: category`). Otherwise"
+        if kind == "category":
+            problem, fix = "is in none of its `categories`", "Add them to a category, or"
+        raise InputError(
+            f"{column} {problem} in {counted(read.unseen, 'row')}: "
+            f"{examples(read.unseen_answers)}. {fix} correct them, or list them as missing "
+            "(--missing, or `missing` in a study file)."
+        )
+    values = read.values
+    return coding, values.cat.remove_unused_categories() if kind == "category" else values
+
+
+def _kind(question: Question, column: Column, notes: list[str]) -> str:
+    """Labelled codes and text are categories. Numbers, and yes and no, are quantities."""
+    dtype = column.values.dtype
+    if dtype.kind in "fiub" and not column.value_labels:
+        return "quantity"
+    found = distinct(column.values)[1]
+    if column.value_labels:
+        labels = [column.value_labels.get(text_of(value)) for value in found]
+        answers = [label for label in labels if label and not _means_no_answer(label)]
+        unlabelled = labels.count(None)
+        if answers and (unlabelled <= _FEW or unlabelled < len(answers)):
+            return "category"
+    elif column.declared_categorical:
+        return "category"
+    values, words = column.numbers(question.missing)
+    if not words.any():
+        # Single letters are yes and no only as a known pair: N and S may be north and south.
+        letters = {spelling(value) for value in found[: 10 * _FEW]} & YES_NO.keys()
+        pair = {word for word in letters if len(word) == 1}
+        return "quantity" if pair in (set(), {"y", "n"}, {"o", "n"}, {"t", "f"}) else "category"
+    numbers = values[~np.isnan(values)]
+    if len(numbers) > words.sum():
+        if len(np.unique(numbers)) > _FEW:
+            return "quantity"
+        if not all(map(str.isalpha, map(spelling, found))) and len(np.unique(numbers)) > 2:
+            notes.append(
+                f"{column} is read as categories, since it holds words among its numbers "
+                f"({examples(column.values[words].unique())}). If those mean no answer, list them "
+                "with --missing."
+            )
+    return "category"
+
+
+def _means_no_answer(label: str) -> bool:
+    return bool(_NO_ANSWER.search(unaccented(spelling(label))))
+
+
+def _quantity(question: Question, column: Column, notes: list[str]) -> Coding:
+    missing = list(question.missing)
+    for code, label in column.value_labels.items():
+        if _means_no_answer(label) and code not in missing:
+            missing.append(code)
+            if rows := int((column.text() == code).sum()):
+                notes.append(
+                    f"{column}: the code {code}, labelled {label!r}, is read as missing in "
+                    f"{counted(rows, 'row')}."
+                )
+    try:
+        empty = None if question.empty is None else float(question.empty)
+        return Coding(column=column.name, kind="quantity", missing=tuple(missing), empty=empty)
+    except ValueError:
+        raise InputError(
+            f"{column} is a quantity, so `empty` must be a number, not {question.empty!r}."
+        ) from None
+
+
+def _category(question: Question, column: Column, most: int | None) -> Coding:
+    codes, found = distinct(column.values)
+    if question.categories:
+        categories = _declared(question.categories, column)
+    else:
+        if most is not None and len(found) > 5 * most:  # too many to be spellings of fewer
+            raise _too_many(column, len(found), most)
+        counts = np.bincount(codes[codes >= 0], minlength=len(found))
+        categories = _observed(found, counts.tolist(), column, question.missing)
+        if most is not None and len(categories) > most:
+            raise _too_many(column, len(categories), most)
+    empty = question.empty
+    if empty is not None:
+        same = (name for name, others in categories.items() if empty in (name, *others))
+        empty = next(same, empty)
+        categories.setdefault(empty, ())
+    return Coding(
+        column=column.name,
+        kind="category",
+        categories=categories,
+        missing=question.missing,
+        empty=empty,
+    )
+
+
+def _too_many(column: Column, count: int, most: int) -> InputError:
+    return InputError(
+        f"{column} has {count:,} categories; the limit is {most:,}. It may be an identifier or "
+        "free text: leave it out of the predictors, or group its answers."
+    )
+
+
+def _declared(declared: dict[str, tuple[str, ...]], column: Column) -> dict[str, tuple[str, ...]]:
+    """The study's categories, each also under the file's own labels for its codes."""
+    owners: dict[str, str] = {}
+    for name, others in declared.items():
+        for other in others:
+            if owners.setdefault(spelling(other), name) != name:
+                raise InputError(f"{column}: {other!r} is listed under two `categories`. Keep one.")
+    taken = {*owners, *map(spelling, declared)}
+    uses = Counter(map(spelling, column.value_labels.values()))
+    categories = {}
+    for name, others in declared.items():
+        labels = [column.value_labels[code] for code in others if code in column.value_labels]
+        new = [label for label in labels if uses[spelling(label)] == 1]
+        categories[name] = (*others, *(label for label in new if spelling(label) not in taken))
+    return categories
+
+
+def _observed(
+    found: pd.Series, counts: list[int], column: Column, missing: tuple[str, ...]
+) -> dict[str, tuple[str, ...]]:
+    """In order of appearance, which no renaming changes, each under its commonest spelling."""
+    absent = {"", *map(spelling, missing)}
+    spellings: dict[str, Counter[str]] = {}
+    for value, count in zip(found, counts, strict=True):
+        text = text_of(value)
+        label = column.value_labels.get(text)
+        if spelling(text) not in absent and not (label and spelling(label) in absent):
+            spellings.setdefault(spelling(text), Counter())[text] += count
+    answers = [written.most_common(1)[0][0] for written in spellings.values()]
+    labels = [column.value_labels.get(answer) or answer for answer in answers]
+    uses = Counter(map(spelling, labels))
+    categories: dict[str, tuple[str, ...]] = {}
+    for answer, label in zip(answers, labels, strict=True):
+        if label == answer:
+            categories[answer] = ()
+        else:  # two codes that share a label stay two categories
+            clash = uses[spelling(label)] > 1 or spelling(label) in spellings
+            categories[f"{label} ({answer})" if clash else label] = (answer,)
+    return categories

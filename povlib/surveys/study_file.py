@@ -1,0 +1,186 @@
+"""Read a study's YAML as plain data: every value is text until the study says what it is.
+
+So `NO` stays Norway, `007` keeps its zeros, and no tag can build an object or run code.
+"""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, get_args
+
+import yaml
+from pydantic import BaseModel, ValidationError
+
+from povlib.errors import InputError, suggestion
+from povlib.surveys.study import VERSION, Study
+from povlib.tables import decoding, limits
+from povlib.tables.opening import existing_file
+from povlib.tables.table import damage_reported
+
+BUILT_IN = Path(__file__).parents[1] / "data" / "studies"
+
+_MOST_VALUES = 300_000  # aliases can make a small file stand for billions
+_DEEPEST = 20
+_Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    study: Study
+    paths: tuple[Path, ...]  # the file, then those that it extends
+
+
+def load_study(path: Path) -> StudyFile:
+    paths = [existing_file(path)]
+    layers = [_read(paths[0])]
+    while base := layers[-1].pop("extends", None):
+        paths.append(_base(str(base), paths[-1]))
+        if paths[-1].resolve() in [earlier.resolve() for earlier in paths[:-1]]:
+            raise InputError(f"{path.name} extends itself, by way of {paths[-2].name}.")
+        layers.append(_read(paths[-1]))
+    merged: dict[str, Any] = {}
+    for layer in reversed(layers):
+        merged.pop("name", None)
+        merged = _without(_merged(merged, layer), path.name)
+    try:
+        return StudyFile(Study.model_validate({"name": path.stem, **merged}), tuple(paths))
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one, and is the more useful to hear of.
+        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+        raise InputError(f"{path.name}: " + " ".join(map(_explained, problems[:5]))) from None
+
+
+def _base(name: str, child: Path) -> Path:
+    bases = {base.stem: base for base in BUILT_IN.glob("**/*.yml")}
+    if name in bases or (child.parent / name).is_file():
+        return bases.get(name, child.parent / name)
+    raise InputError(
+        f"{child.name} extends {name!r}, which is neither a built-in study nor a file beside it."
+        + suggestion(name, bases)
+    )
+
+
+def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Mappings merge key by key, except those that mean something only as a whole."""
+    merged = dict(base)
+    for key, value in changes.items():
+        earlier = base.get(key)
+        if key in ("predictors", "extras") and earlier:
+            earlier, value = _as_mapping(earlier), _as_mapping(value)
+        whole = key in ("categories", "count", "among", "members", "line")
+        if isinstance(value, dict) and isinstance(earlier, dict) and not whole:
+            value = value if "value" in value else _merged(earlier, value)
+        merged[key] = value
+    return merged
+
+
+def _as_mapping(columns: Any) -> Any:
+    return {str(name): {} for name in columns} if isinstance(columns, list) else columns
+
+
+def _without(study: dict[str, Any], name: str) -> dict[str, Any]:
+    left_out = study.pop("leave_out", None) or []
+    for column in map(str, left_out if isinstance(left_out, list) else [left_out]):
+        predictors = study["predictors"] = _as_mapping(study.get("predictors"))
+        if not isinstance(predictors, dict) or column not in predictors:
+            raise InputError(f"{name}: `leave_out` names {column!r}, which is not a predictor.")
+        del predictors[column]
+    return study
+
+
+def _read(path: Path) -> dict[str, Any]:
+    with damage_reported(path.name), path.open("rb") as file:
+        raw = file.read(limits.STUDY_BYTES + 1)
+        if len(raw) > limits.STUDY_BYTES:
+            raise InputError(
+                f"{path.name} is over {limits.STUDY_BYTES:,} bytes, the limit for a study file."
+            )
+        encoding = decoding.marked_encoding(raw) or decoding.legacy_encoding(io.BytesIO(raw))
+        text = raw.decode(encoding or "utf-8", decoding.STRAY_BYTES)
+    text = text.replace("\u00a0", " ").rstrip("\x1a")
+    try:
+        _refuse_deep(text, path.name)
+        root = yaml.compose(text, _Loader)
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"{path.name}{f', line {mark.line + 1}' if mark else ''} is not valid YAML: "
+            f"{getattr(error, 'problem', error)}. Indent with spaces, not tabs, and put single "
+            "quotes round text that holds a colon, a brace or a backslash."
+        ) from None
+    study = _plain(root, path.name, iter(range(_MOST_VALUES))) if root else None
+    if not isinstance(study, dict):
+        raise InputError(f"{path.name} is not a study. `povlib init` drafts one.")
+    study = {key: value for key, value in study.items() if value is not None or key == "roster"}
+    version = str(study.get("version", VERSION))
+    if version.isdecimal() and float(version) > VERSION:
+        raise InputError(
+            f"{path.name} is a study file of version {version}, and this povlib reads version "
+            f"{VERSION}. Upgrade povlib."
+        )
+    return study
+
+
+def _refuse_deep(text: str, name: str) -> None:
+    depth = 0
+    for event in yaml.parse(text, _Loader):
+        depth += isinstance(event, yaml.CollectionStartEvent)
+        depth -= isinstance(event, yaml.CollectionEndEvent)
+        if depth > _DEEPEST:
+            raise InputError(f"{name} is nested over {_DEEPEST} levels deep, which no study is.")
+
+
+def _plain(node: yaml.Node, name: str, allowance: Iterator[int], depth: int = 0) -> Any:
+    where = f"{name}, line {node.start_mark.line + 1}"
+    if next(allowance, None) is None or depth > _DEEPEST:
+        raise InputError(f"{name} stands for over {_MOST_VALUES:,} values, which is the limit.")
+    if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
+        raise InputError(f"{where}: a study holds plain values, not tags such as {node.tag}.")
+    if isinstance(node, yaml.ScalarNode):
+        return None if not node.style and node.value in ("", "~", "null") else node.value
+    if isinstance(node, yaml.SequenceNode):
+        return [_plain(item, name, allowance, depth + 1) for item in node.value]
+    mapping: dict[str, Any] = {}
+    for key, value in node.value:
+        where = f"{name}, line {key.start_mark.line + 1}"
+        if not isinstance(key, yaml.ScalarNode):
+            raise InputError(f"{where}: put quotes round text that begins with a brace.")
+        if key.value in mapping:
+            raise InputError(f"{where}: {key.value!r} is given twice. Keep one.")
+        mapping[key.value] = _plain(value, name, allowance, depth + 1)
+    shared = mapping.pop("<<") if isinstance(mapping.get("<<"), dict) else {}
+    return shared | mapping
+
+
+def _model_in(annotation: Any) -> type[BaseModel] | None:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        return annotation
+    return next(filter(None, map(_model_in, get_args(annotation))), None)
+
+
+def _keys_at(location: tuple[int | str, ...]) -> list[str]:
+    model: type[BaseModel] = Study
+    for step in location:
+        if field := model.model_fields.get(str(step)):
+            model = _model_in(field.annotation) or model
+    return [*model.model_fields, *(("extends", "leave_out") if model is Study else ())]
+
+
+def _explained(problem: Any) -> str:
+    *above, last = problem["loc"] or ("",)
+    key = ".".join(str(step + 1 if isinstance(step, int) else step) for step in problem["loc"])
+    if problem["type"] == "extra_forbidden":
+        known = _keys_at(tuple(above))
+        hint = suggestion(last, known) or f" The keys there are {', '.join(known)}."
+        return f"`{key}` is not a key of a study.{hint}"
+    if problem["type"] == "missing" or problem["input"] is None:
+        return f"`{key}` is required."
+    if problem["type"] == "value_error":
+        return f"{f'In `{key}`, ' if key else ''}{problem['ctx']['error']}."
+    if problem["type"] in ("float_parsing", "int_parsing"):
+        return f"`{key}` is {problem['input']!r}: write a plain number, such as 2018 or 1234.5."
+    if problem["type"] == "string_pattern_mismatch" and key == "country":
+        return f"`country` is {problem['input']!r}: write its three-letter ISO code, such as TGO."
+    wanted = "should be a mapping of keys" if problem["type"] == "model_type" else problem["msg"]
+    return f"`{key}` {wanted.removeprefix('Input ')}, not {str(problem['input'])[:60]!r}."

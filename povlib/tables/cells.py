@@ -1,0 +1,102 @@
+"""What a cell says, however it was typed: spellings, yes and no, and empty."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import datetime, time
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Ints
+
+# Among numbers these mean "no answer". Among categories they are answers: NA is Namibia.
+NO_NUMBER = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "null", "nd", "n.d.", "n/d", "s/d"}
+    | {".", "..", "...", "-", "--", "–", "—", "?", "missing", "\\n", "#null!"}
+    | {f".{letter}" for letter in "abcdefghijklmnopqrstuvwxyz"}  # Stata's, once exported
+)
+YES_NO = {
+    **dict.fromkeys(["yes", "y", "true", "t", "oui", "o", "vrai", "sí", "si", "sim", "s"], 1.0),
+    **dict.fromkeys(["verdadero", "verdadeiro", "ja", "wahr"], 1.0),
+    **dict.fromkeys(["no", "n", "false", "f", "non", "faux", "não", "nao", "falso"], 0.0),
+    **dict.fromkeys(["nein", "falsch"], 0.0),
+}
+
+_INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0xAD])
+_WHOLE = re.compile(r"([+-]?\d+)(?:\.0+|,00?)")
+
+
+def text_of(value: Any) -> str:
+    """A cell as text: whole numbers without ".0", and no stray spaces.
+
+    >>> text_of(7.0), text_of(" Côte  Nord "), text_of(None), text_of("007")
+    ('7', 'Côte Nord', '', '007')
+    """
+    if isinstance(value, str):
+        return " ".join(unicodedata.normalize("NFC", value).translate(_INVISIBLE).split())
+    if isinstance(value, bytes):
+        return text_of(value.decode("utf-8", "replace"))
+    if value is None or value is pd.NA or value is pd.NaT or value != value:
+        return ""
+    if isinstance(value, float | np.floating) and float(value).is_integer():
+        return str(int(value))
+    if isinstance(value, datetime) and value.time() == time():
+        return value.date().isoformat()
+    return str(value)
+
+
+def spelling(value: Any) -> str:
+    """What two ways of writing one answer, or one column's name, have in common.
+
+    >>> spelling(" TÔLE"), spelling("1.0"), spelling(1)
+    ('tôle', '1', '1')
+    """
+    text = text_of(value).casefold().replace("’", "'")
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] if whole else text
+
+
+def unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def distinct(values: pd.Series) -> tuple[Ints, pd.Series]:
+    """Each row's position among the distinct values (-1 if empty), and those, as they appear.
+
+    Work on the distinct values and then `spread` it: most columns have only a few.
+    """
+    codes, found = pd.factorize(values)
+    if isinstance(found, pd.CategoricalIndex):
+        found = found.categories[found.codes]
+    return codes, pd.Series(found)
+
+
+def spread(results: Any, codes: Ints, empty: Any) -> Any:
+    """From one result for each distinct value to one for each row."""
+    return np.append(results, empty)[codes]
+
+
+def examples(values: Iterable[Any], most: int = 5) -> str:
+    """A few values for a message.
+
+    >>> examples([1.0, "a", "b"], most=2)
+    "'1', 'a', ..."
+    """
+    shown: list[str] = []
+    for value in values:
+        if len(shown) == most:
+            return ", ".join([*shown, "..."])
+        shown.append(repr(text_of(value)[:60]))
+    return ", ".join(shown)
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun.
+
+    >>> counted(1, "row"), counted(1200, "row")
+    ('1 row', '1,200 rows')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,247 @@
+"""CSV and its relatives, a block at a time, so that memory does not grow with the file."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from povlib.errors import InputError
+from povlib.tables import decoding, limits, numbers
+from povlib.tables.header import ROWS_SEARCHED, column_names, find_header, is_footnote
+from povlib.tables.numbers import Mark
+from povlib.tables.table import Layout, Table
+
+_SEPARATORS = ("\t", ";", "|", ",", " ")  # a tie goes to the one least likely inside a cell
+_BLOCK = 1 << 23  # characters
+_SAMPLE_CELLS = 20_000
+
+
+@dataclass(frozen=True)
+class _Text:
+    """A text file, and how to decode it."""
+
+    path: Path
+    encoding: str
+    errors: str
+
+    @contextmanager
+    def open(self) -> Iterator[io.TextIOWrapper]:
+        try:
+            with decoding.open_bytes(self.path) as file:
+                yield io.TextIOWrapper(file, self.encoding, self.errors)
+        except UnicodeError as error:
+            raise InputError(
+                f"{self.path.name} is not in the encoding {self.encoding}, or is cut short. Name "
+                "the right one with --encoding (`encoding` in a study file)."
+            ) from error
+
+    def line(self, file: io.TextIOWrapper) -> str:
+        line = file.readline(limits.LINE_BYTES)
+        if len(line) == limits.LINE_BYTES:
+            raise InputError(
+                f"{self.path.name} has a line of over {limits.LINE_BYTES:,} characters, which is "
+                "the limit. Save it as CSV, with one household on each line."
+            )
+        return line
+
+    def first_lines(self) -> list[str]:
+        lines: list[str] = []
+        size = 0
+        with self.open() as file:
+            while len(lines) < ROWS_SEARCHED and size < _BLOCK and (line := self.line(file)):
+                lines.append(line.lstrip("\ufeff"))
+                size += len(line)
+        return lines
+
+    def blocks(self, skip: int) -> Iterator[str]:
+        """Whole records: a block does not end inside a quoted cell."""
+        with self.open() as file:
+            for _ in range(skip):
+                self.line(file)
+            while block := file.read(_BLOCK):
+                ending = [self.line(file)]
+                quotes = block.count('"') + ending[0].count('"')
+                while quotes % 2 and len(ending) < 1000 and ending[-1]:
+                    ending.append(self.line(file))
+                    quotes += ending[-1].count('"')
+                yield block + "".join(ending)
+
+
+def _records(lines: list[str] | io.StringIO, separator: str) -> "csv.Reader":  # type: ignore[name-defined]
+    csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES))
+    return csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that cuts most lines into the same number of cells, the names included."""
+
+    def agreement(separator: str) -> tuple[bool, int]:
+        rows = [row for row in islice(_records(lines, separator), 60) if row]
+        width, count = max(Counter(map(len, rows)).items(), key=lambda pair: pair[::-1])
+        named = any(len(row) > 1 and not re.search(r"\d[,.]\d", "".join(row)) for row in rows[:20])
+        return width > 1 and separator != " ", count * (width > 1) + named
+
+    return max(_SEPARATORS, key=agreement) if any(line.strip() for line in lines) else ","
+
+
+def _decoded(path: Path, layout: Layout, notes: list[str]) -> _Text:
+    with decoding.open_bytes(path) as file:
+        start = file.read(2000)
+    if layout.encoding:
+        return _Text(path, decoding.checked_encoding(layout.encoding), "strict")
+    marked = decoding.marked_encoding(start)
+    if marked and marked != "utf-8-sig":
+        return _Text(path, marked, "strict")
+    if b"\0" in start:
+        raise InputError(
+            f"{path.name} is not a table in a format that povlib reads. Save it as CSV, Excel, "
+            "Stata, SPSS or Parquet."
+        )
+    with decoding.open_bytes(path) as file:
+        legacy = None if marked else decoding.legacy_encoding(file)
+    if legacy and legacy != "cp1252":
+        notes.append(f"{path.name} was read as {legacy}. If its words look wrong, set --encoding.")
+    return _Text(path, legacy or "utf-8-sig", decoding.STRAY_BYTES)
+
+
+@dataclass(frozen=True)
+class _Body:
+    """The rows below the header."""
+
+    text: _Text
+    skip: int
+    separator: str
+    names: list[str]
+    fractions: dict[int, Mark]  # columns that began as plain decimals: parsed fast, kept small
+    padded: bool
+    notes: list[str]
+
+    def count(self, limit: int) -> int:
+        rows = 0
+        if self.text.path.stat().st_size * 1000 > limit:  # a smaller file cannot unpack to it
+            for block in self.text.blocks(self.skip):
+                rows += block.count("\n")
+                if rows > limit:
+                    break
+        return rows
+
+    def batches(self, positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
+        blank = re.compile(rf'\n[{re.escape(self.separator)} \t\x1a"]+(?=\n|\Z)')
+        first_line = self.skip + 1
+        blocks = self.text.blocks(self.skip)
+        block = next(blocks, None)
+        while block is not None:
+            following = next(blocks, None)
+            body = block if following else self._without_footnotes(block)
+            body = blank.sub("\n", "\n" + body)[1:]
+            if body.strip():
+                yield self._parse(body, positions, verbatim, first_line)
+            first_line += block.count("\n")
+            block = following
+
+    def _without_footnotes(self, block: str) -> str:
+        lines = block.rstrip("\n").rsplit("\n", 20)
+        while lines and lines[-1].count('"') % 2 == 0 and "\n" not in lines[-1]:
+            row = next(_records(lines[-1:], self.separator), [])
+            if any(cell.strip(" \t\x1a") for cell in row) and not is_footnote(
+                row, len(self.names), self.text.path.name, self.notes
+            ):
+                break
+            lines.pop()
+        return "\n".join(lines) + "\n"
+
+    def _parse(
+        self, block: str, positions: list[int], verbatim: set[int], first_line: int
+    ) -> pd.DataFrame:
+        fast = {at: mark for at, mark in self.fractions.items() if at not in verbatim}
+        if not self.padded:
+            for floats in (fast, {}):
+                with suppress(pa.ArrowInvalid):
+                    return self._arrow(block, positions, verbatim, floats)
+        return self._arrow(self._evened(block, first_line), positions, verbatim, {})
+
+    def _arrow(
+        self, block: str, positions: list[int], verbatim: set[int], floats: dict[int, Mark]
+    ) -> pd.DataFrame:
+        coded = pa.dictionary(pa.int32(), pa.string())
+        types = {
+            str(at): pa.float64() if at in floats else pa.string() if at in verbatim else coded
+            for at in positions
+        }
+        data = block.encode()
+        table = arrow_csv.read_csv(
+            pa.BufferReader(data),
+            arrow_csv.ReadOptions(
+                column_names=[str(at) for at in range(len(self.names))],
+                block_size=len(data) + 1,
+                use_threads=False,
+            ),
+            arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=True),
+            arrow_csv.ConvertOptions(
+                column_types=types,
+                include_columns=list(types),
+                null_values=["", "NA", "."],
+                decimal_point=next(iter(floats.values()), "."),
+            ),
+        )
+        return table.to_pandas(use_threads=False, split_blocks=True).set_axis(positions, axis=1)
+
+    def _evened(self, block: str, first_line: int) -> str:
+        """The slow way, for rows of unequal length and for spaces after separators."""
+        width, even = len(self.names), io.StringIO()
+        writer = csv.writer(even, delimiter=self.separator, lineterminator="\n")
+        records = _records(io.StringIO(block), self.separator)
+        for row in filter(None, records):
+            if len(row) < self.named_width or any(cell.strip() for cell in row[width:]):
+                raise InputError(
+                    f"{self.text.path.name}: line {first_line + records.line_num - 1:,} has "
+                    f"{len(row)} cells, but there are {self.named_width} column names. Look there "
+                    f"for a stray {self.separator!r} or quotation mark, or a row cut short."
+                )
+            writer.writerow((row + [""] * width)[:width])
+        return even.getvalue()
+
+    @property
+    def named_width(self) -> int:
+        """Without the unnamed columns that trailing separators make."""
+        return max(at for at, name in enumerate(self.names, 1) if name != f"(column {at})")
+
+
+def _marks(rows: list[list[str]], stated: Mark | None) -> tuple[Mark | None, dict[int, Mark]]:
+    """The decimal mark that the first rows show, and the columns that plainly use it."""
+    cells = pd.DataFrame(rows[: max(_SAMPLE_CELLS // len(rows[0]), 5)], dtype="str").stack()
+    likely = stated or numbers.evident_mark(numbers.bare(cells.dropna()))
+    if likely is None:
+        return None, {}
+    plain = cells.str.fullmatch(rf"-?\d+[{likely}](?:\d\d?|\d{{4,}})", na=False)
+    return likely, dict.fromkeys(plain[plain].index.get_level_values(1), likely)
+
+
+def open_delimited(path: Path, layout: Layout) -> Table:
+    notes: list[str] = []
+    text = _decoded(path, layout, notes)
+    lines = text.first_lines()
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', lines[0]) if lines else None  # Excel's own hint
+    if declared:
+        lines[0] = "\n"
+    separator = layout.separator or (declared[1] if declared else _separator(lines))
+    lines = ["\n" if re.match(r"#\s", line) else line for line in lines]
+    records = _records(lines, separator)
+    numbered = [(row, records.line_num) for row in records]
+    rows = [row for row, _ in numbered]
+    header = find_header(rows, path.name, layout.header_row)
+    names, skip = column_names(rows[header]), numbered[header][1]
+    below = [row for row in rows[header + 1 :] if row]
+    likely, fractions = _marks(below, layout.decimal) if below else (None, {})
+    padded = separator == " " or any(f'{separator} "' in line for line in lines[skip:])
+    body = _Body(text, skip, separator, names, fractions, padded, notes)
+    return Table(path.name, names, body.batches, body.count, likely_decimal=likely, notes=notes)

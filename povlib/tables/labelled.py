@@ -1,0 +1,80 @@
+"""Stata and SPSS files, with their variable and value labels."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyreadstat
+
+from povlib.tables.cells import text_of
+from povlib.tables.decoding import checked_encoding, repaired
+from povlib.tables.table import CHUNK_CELLS, Batches, Layout, Table
+
+
+def _table(path: Path, meta: Any, batches: Batches, mend: Callable[[str], str]) -> Table:
+    def clean(text: Any) -> str:
+        return text_of(mend(text) if isinstance(text, str) else text)
+
+    return Table(
+        path.name,
+        [clean(name) for name in meta.column_names],
+        batches,
+        lambda _: meta.number_rows or 0,
+        labels={clean(name): clean(label) for name, label in meta.column_names_to_labels.items()},
+        value_labels={
+            clean(name): {clean(code): clean(label) for code, label in labels.items()}
+            for name, labels in meta.variable_value_labels.items()
+        },
+    )
+
+
+def open_stata(path: Path, layout: Layout) -> Table:
+    """pyreadstat reads the labels, and pandas the rows, which it does many times faster.
+
+    Old files do not record their encoding and new ones may mix two, so text is mended word by word.
+    """
+    encoding = layout.encoding and checked_encoding(layout.encoding)
+
+    def mend(text: str) -> str:
+        if encoding and max(text, default="") <= "\xff":
+            return text.encode("latin-1").decode(encoding, "replace")
+        return repaired(text)
+
+    _, meta = pyreadstat.read_dta(path, metadataonly=True, encoding="latin1")
+
+    def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
+        size = max(CHUNK_CELLS // len(meta.column_names), 100)
+        options = {"convert_categoricals": False, "convert_dates": False, "chunksize": size}
+        with pd.read_stata(path, **options) as reader:
+            for _ in range(0, meta.number_rows, size):
+                with warnings.catch_warnings(action="ignore", category=UnicodeWarning):
+                    names = list(reader.variable_labels())
+                    frame = reader.read(size, columns=[names[at] for at in positions])
+                for name in frame.select_dtypes(exclude="number"):
+                    words = frame[name].dropna().unique()
+                    if mended := {word: mend(word) for word in words if not word.isascii()}:
+                        frame[name] = frame[name].replace(mended)
+                yield frame.set_axis(positions, axis=1)
+
+    return _table(path, meta, batches, mend)
+
+
+def open_spss(path: Path, layout: Layout) -> Table:
+    """Values that the file declares missing are read as empty."""
+    read: Any = pyreadstat.read_sav
+    options = {"encoding": layout.encoding, "disable_datetime_conversion": True}
+    _, meta = read(path, metadataonly=True, **options)
+
+    def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
+        names = [meta.column_names[at] for at in positions]
+        size, done = max(2 * CHUNK_CELLS // len(names), 100), 0
+        while meta.number_rows is None or done < meta.number_rows:
+            frame, _ = read(path, usecols=names, row_offset=done, row_limit=size, **options)
+            yield frame[names].set_axis(positions, axis=1)
+            done += size
+            if len(frame) < size:
+                return
+
+    return _table(path, meta, batches, str)

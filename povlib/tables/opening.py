@@ -1,0 +1,174 @@
+"""Open a table in any format, which is told from the file's contents and not from its name."""
+
+import shutil
+import tempfile
+import weakref
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from povlib.errors import InputError, suggestion
+from povlib.tables import decoding, limits
+from povlib.tables.header import column_names
+from povlib.tables.table import CHUNK_CELLS, Layout, Table, damage_reported
+
+_SETTINGS = {
+    "CSV": {"encoding", "separator", "header_row"},
+    "Excel": {"sheet", "header_row"},
+    "Stata": {"encoding"},
+    "SPSS": {"encoding"},
+}
+_SUFFIXES = {".xlsx": "Excel", ".dta": "Stata", ".sav": "SPSS", ".parquet": "Parquet"}
+_SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+
+def open_table(source: str | Path | pd.DataFrame, layout: Layout | None = None) -> Table:
+    """A file or a DataFrame, ready to be read whole or in chunks."""
+    layout = _checked(layout or Layout())
+    if isinstance(source, pd.DataFrame):
+        _refuse_settings(layout, "DataFrame", "The table")
+        table = _open_frame(source)
+    else:
+        path = existing_file(source)
+        with damage_reported(path.name):
+            table = _open_file(path, layout)
+    if len(table.names) > limits.COLUMNS:
+        raise InputError(
+            f"{table.name} has {len(table.names):,} columns; the limit is {limits.COLUMNS:,}. "
+            "Save it with only the columns that you need."
+        )
+    return replace(table, decimal=layout.decimal)
+
+
+def existing_file(source: str | Path) -> Path:
+    path = Path(source).expanduser()
+    try:
+        if path.is_file():
+            return path
+        if path.exists():
+            raise InputError(f"{path} is not an ordinary file. Name a file of data.")
+        beside = [entry.name for entry in path.parent.iterdir()]
+    except OSError:
+        beside = []
+    raise InputError(f"There is no file {path}.{suggestion(path.name, beside)}")
+
+
+def _checked(layout: Layout) -> Layout:
+    if layout.decimal not in (None, ".", ","):
+        raise InputError(f"The decimal mark is '.' or ',', not {layout.decimal!r}.")
+    separator = _SEPARATOR_WORDS.get(layout.separator or "", layout.separator)
+    if separator is not None and (len(separator) != 1 or not separator.isascii()):
+        raise InputError(f"The separator is one character, or the word tab, not {separator!r}.")
+    return replace(layout, separator=separator)
+
+
+def _refuse_settings(layout: Layout, kind: str, name: str) -> None:
+    for setting, value in vars(layout).items():
+        if value is not None and setting not in {"decimal", *_SETTINGS.get(kind, ())}:
+            raise InputError(f"{name} is in {kind} format, to which `{setting}` does not apply.")
+
+
+def _kind(start: bytes) -> str:
+    if start.startswith(b"PAR1"):
+        return "Parquet"
+    if start.startswith((b"$FL2", b"$FL3")):
+        return "SPSS"
+    if start.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
+        return "Excel"
+    old_stata = len(start) > 3 and 102 <= start[0] <= 115 and start[1] <= 2 and start[2] == 1
+    return "Stata" if old_stata or start.startswith(b"<stata_dta>") else "CSV"
+
+
+def _is_workbook(path: Path) -> bool:
+    with zipfile.ZipFile(path) as archive:
+        members = archive.namelist()
+    if "content.xml" in members or "xl/workbook.bin" in members:
+        raise InputError(
+            f"{path.name} is a kind of spreadsheet that is not read. Save it as .xlsx."
+        )
+    return "[Content_Types].xml" in members
+
+
+def _open_file(path: Path, layout: Layout) -> Table:
+    with path.open("rb") as file:
+        start = file.read(16)
+    kind = _kind(start)
+    if kind == "CSV" or (start.startswith(b"PK") and not _is_workbook(path)):
+        with decoding.open_bytes(path) as file:
+            kind = _kind(file.read(16))
+        if kind != "CSV":
+            return _open_unpacked(path, layout)
+    if kind == "CSV" and (named := _SUFFIXES.get(path.suffix.lower())):
+        raise InputError(
+            f"{path.name} is named like a file in {named} format, but is not one: it may be "
+            "empty, damaged or a failed download. Save or download it again."
+        )
+    _refuse_settings(layout, kind, path.name)
+    if kind == "CSV":
+        from povlib.tables.delimited import open_delimited
+
+        return open_delimited(path, layout)
+    if kind == "Excel":
+        from povlib.tables.workbook import open_workbook
+
+        return open_workbook(path, layout)
+    if kind == "Parquet":
+        return _open_parquet(path)
+    from povlib.tables.labelled import open_spss, open_stata
+
+    return (open_stata if kind == "Stata" else open_spss)(path, layout)
+
+
+def _open_unpacked(path: Path, layout: Layout) -> Table:
+    """Binary formats are read from here and there, so a compressed one is unpacked to disk."""
+    folder = Path(tempfile.mkdtemp(prefix="povlib-"))
+    copy = folder / path.name
+    try:
+        with decoding.open_bytes(path) as packed, copy.open("wb") as unpacked:
+            while block := packed.read(1 << 20):
+                if unpacked.write(block) and unpacked.tell() > limits.UNPACKED_BYTES:
+                    raise InputError(f"{path.name} is too large to unpack here. Unpack it first.")
+        if zipfile.is_zipfile(copy) and not _is_workbook(copy):
+            raise InputError(f"{path.name} is an archive inside an archive. Unpack it first.")
+        table = _open_file(copy, layout)
+    except BaseException:
+        shutil.rmtree(folder)
+        raise
+    weakref.finalize(table.batches, shutil.rmtree, folder, ignore_errors=True)
+    return table
+
+
+def _open_parquet(path: Path) -> Table:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(path) as file:
+        names, rows = file.schema_arrow.names, file.metadata.num_rows
+
+    def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
+        wanted = [names[at] for at in positions]
+        size = min(max(CHUNK_CELLS // len(wanted), 1000), 200_000)
+        # Nullable integers: floats would round a long identifier in a column with a gap.
+        exact = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}.get
+        with parquet.ParquetFile(path, buffer_size=1 << 18, pre_buffer=False) as file:
+            for batch in file.iter_batches(size, columns=wanted, use_threads=False):
+                frame = batch.select(wanted).to_pandas(
+                    ignore_metadata=True, types_mapper=exact, split_blocks=True
+                )
+                yield frame.set_axis(positions, axis=1)
+
+    return Table(path.name, column_names(names), batches, lambda _: rows, typed=True)
+
+
+def _open_frame(frame: pd.DataFrame) -> Table:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+
+    def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
+        yield frame.iloc[:, positions].set_axis(positions, axis=1)
+
+    names = column_names(list(frame.columns))
+    return Table("The table", names, batches, lambda _: len(frame), typed=True)
