@@ -20,6 +20,14 @@ parts:
     chapters:
   - caption: Theory
     chapters:
+      - {file: book/theory/price, title: Why the gap is not the price}
+      - {file: book/theory/equity, title: Putting the poorest first}
+      - {file: book/theory/gap, title: The gap rule}
+      - {file: book/theory/rate, title: The rate rule}
+      - {file: book/theory/binary, title: One amount for all}
+      - {file: book/theory/welfare, title: The welfare rule}
+      - {file: book/theory/oracle, title: The oracle}
+      - file: book/theory/method
   - caption: Manual
     chapters:
       - file: book/manual/api

@@ -1,0 +1,1 @@
+"""Small simulated populations, and numerical checks of what the theory chapters state."""
