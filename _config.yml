@@ -38,6 +38,7 @@ sphinx:
       - sphinx_proof
       - sphinx-mathjax-offline
     language: en
+    templates_path: [_templates]
     # "$2.15 and $3.00" is money, not mathematics.
     myst_dmath_allow_digits: false
     myst_dmath_allow_space: false

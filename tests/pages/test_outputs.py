@@ -1,0 +1,91 @@
+import ast
+import base64
+import re
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+from povlib import formats
+from povlib.pages import download, outputs, paragraph, results, say, show, table
+
+TRICKY = '<script>alert("x")</script> {{ x }} $a$'
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    bundles = []
+    monkeypatch.setattr(outputs, "display", lambda data, **more: bundles.append(data | more))
+    return bundles
+
+
+def test_text_stays_text(shown):
+    frame = pd.DataFrame({TRICKY: [TRICKY], "b": [TRICKY]})
+    paragraph(TRICKY)
+    table(frame, caption=TRICKY, sortable=True)
+    download(frame, TRICKY, label=TRICKY)
+    show(Figure(), alt="Nothing", caption=TRICKY)
+    blocks = [bundle for bundle in shown if "text/html" in bundle]
+    assert len(blocks) == 4
+    for bundle in blocks:
+        assert "<script" not in bundle["text/html"] and '"x"' not in bundle["text/html"]
+        assert "mathjax_ignore" in bundle["text/html"] and TRICKY in bundle["text/plain"]
+
+
+def test_a_tables_plain_form_has_the_rounded_numbers(shown):
+    frame = pd.DataFrame(
+        {"Cost": [1.3721e9, None], "Year": [2018, 2021], "Homes": [6171, 12], "Ratio": [1 / 3, 2]},
+        pd.Index(["Togo", "Mali"], name="Country"),
+    )
+    table(frame, formats={"Cost": formats.dollars}, caption="Costs", evidence="measured")
+    assert shown[0]["text/plain"].splitlines() == [
+        "[measured] Costs",
+        "Country | Cost | Year | Homes | Ratio",
+        "Togo | $1.37B | 2018 | 6,171 | 0.33",
+        "Mali | – | 2021 | 12 | 2.00",
+    ]
+
+
+def test_written_figures_sort_by_size(shown):
+    table(pd.DataFrame({"Cost": ["$1.2B ($1B to $2B)", "out of reach", "$300M"]}), sortable=True)
+    cells = re.findall(r'<th scope="row"[^>]*?(?:data-rank="(\d)")?>', shown[0]["text/html"])
+    assert cells == ["2", "", "1"]
+
+
+def test_a_download_holds_the_data_and_no_formula(shown):
+    download(pd.DataFrame({"cost": [1 / 3]}, pd.Index(["=1+1"], name="who")), "costs")
+    name, data = re.search(r'download="(.*?)".*base64,(.*?)"', shown[0]["text/html"]).groups()
+    assert (name, base64.b64decode(data)) == ("costs.csv", b"who,cost\n'=1+1,0.333333\n")
+
+
+def test_a_glued_count_is_not_read_as_a_tuple(shown):
+    say(homes="6,171")
+    assert ast.literal_eval(shown[0]["application/papermill.record/text/plain"]) == "6,171"
+
+
+def test_an_authors_slips_are_refused(shown):
+    frame = pd.DataFrame({"Cost": [1.0]})
+    with pytest.raises(TypeError, match="Round cost"):
+        say(cost=0.123456)
+    with pytest.raises(ValueError, match="alt text"):
+        show(Figure(), alt=" ")
+    with pytest.raises(ValueError, match="not 'guessed'"):
+        table(frame, evidence="guessed")
+    with pytest.raises(ValueError, match="Did you mean 'Cost'"):
+        table(frame, formats={"cost": str})
+    assert not shown
+
+
+def test_results_are_those_of_the_clone_we_are_in(tmp_path, monkeypatch):
+    (tmp_path / "book" / "results").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "book")
+    assert results("a.csv") == tmp_path / "book" / "results" / "a.csv"
+
+
+def test_the_helpers_need_no_book_extra():
+    code = (
+        "import sys, povlib.pages; sys.exit(bool({'myst_nb', 'plotly', 'sphinx'} & {*sys.modules}))"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
