@@ -43,7 +43,12 @@ class Bootstrap:
 
     @property
     def can_vary(self) -> bool:
-        return self.times.shape[1] > 1
+        return bool(self.unit.min() < self.unit.max())
+
+    def take(self, rows: Ints) -> "Bootstrap":
+        """The same resamples for some of the households, less any that draw none of them."""
+        unit = self.unit[rows]
+        return Bootstrap(unit, self.times[self.times[:, np.unique(unit)].any(axis=1)])
 
     def by_unit(self, values: Floats) -> Floats:
         return np.bincount(self.unit, values, minlength=self.times.shape[1])

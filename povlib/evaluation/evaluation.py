@@ -78,7 +78,7 @@ class Evaluation:
     def cost_draws(self, *, target: float | None = None) -> pd.DataFrame:
         """Each policy's cost in each bootstrap resample; infinite where the target is not met.
 
-        Evaluations that score the same households with the same seed share their resamples, so
+        Evaluations of the same households with the same seed share their resamples, so
         dividing one's draws by another's gives a paired comparison.
         """
         rate = Goal.of(target, None).target or 0.0
@@ -155,7 +155,7 @@ def evaluate_splits(
     # Policies work fold after fold; results come back in the survey's own order.
     order = np.argsort(rows)
     scored = survey if len(rows) == len(survey) else survey.take(rows[order])
-    bootstrap = Bootstrap.of(scored.cluster, scored.stratum, seed)
+    bootstrap = Bootstrap.of(survey.cluster, survey.stratum, seed).take(rows[order])
     curves = {}
     for name, policy in track(chosen.items(), "Solving"):
         family = _reordered(policy.solve(seeing if policy.sees_consumption else problem), order)

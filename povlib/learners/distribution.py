@@ -11,6 +11,8 @@ from povlib.learners.forecast import Expectation
 
 _CHUNK = 2048  # households at a time, which keeps the work in the processor's cache
 _TABLE_STEPS = 4096
+_KNOTS = 201
+_SMOOTHING = 2.0
 _STEPS_TO_LINE = 80  # a multiple of the number of binary amounts, so that no step straddles one
 
 
@@ -53,6 +55,24 @@ def _extend(x: Floats | float, xs: tuple[float, ...], ys: tuple[float, ...]) -> 
     first, last = (ys[1] - ys[0]) / (xs[1] - xs[0]), (ys[-1] - ys[-2]) / (xs[-1] - xs[-2])
     beyond = first * np.minimum(x - xs[0], 0) + last * np.maximum(x - xs[-1], 0)
     return np.interp(x, xs, ys) + beyond
+
+
+def smoothed_shape(residuals: Floats, weights: Floats) -> Shape:
+    """A weighted kernel estimate, drawn in so that smoothing does not add to the variance."""
+    mean = np.average(residuals, weights=weights)
+    deviation = max(float(np.sqrt(np.cov(residuals, aweights=weights, ddof=0))), 1e-3)
+    effective = weights.sum() ** 2 / np.sum(weights**2)
+    # Wider than suits the middle: the rate rule reads the density in the thin lower tail.
+    width = min(_SMOOTHING * effective**-0.2, 0.9)
+    standard = np.clip((residuals - mean) / deviation, -12, 12) * np.sqrt(1 - width**2)
+    mass, edges = np.histogram(standard, bins=512, weights=weights / weights.sum())
+    knots = np.linspace(edges[0] - 2 * width, edges[-1] + 2 * width, _KNOTS)
+    logistic_scale = width * np.sqrt(3) / np.pi
+    distance = (knots[:, None] - (edges[1:] + edges[:-1]) / 2) / logistic_scale
+    below, above = (1 / (1 + np.exp(-side * distance)) @ mass for side in (1, -1))
+    # The slight ramp keeps the log-odds rising across a stretch with no residual in it.
+    log_odds = np.log(below / above) + 1e-6 * knots
+    return Shape(tuple((mean + deviation * knots).tolist()), tuple(log_odds.tolist()))
 
 
 def normal_shape() -> Shape:

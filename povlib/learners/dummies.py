@@ -6,27 +6,43 @@ import numpy as np
 import pandas as pd
 
 from povlib.arrays import Floats
-from povlib.learners.terms import Design, plain_terms
+from povlib.learners.terms import Blank, Category, Quantity, Term, is_category, spans, term_matrix
 
 
 @dataclass(frozen=True)
 class Dummies:
-    design: Design
+    terms: list[Term]
+    kept: list[int]  # rows of the terms' matrix
     centre: Floats
     scale: Floats
 
     @classmethod
     def fit(cls, predictors: pd.DataFrame) -> "Dummies":
-        design = Design(plain_terms(predictors))
-        values = design.matrix(predictors)
-        spread = values.std(axis=0)
-        return cls(design, values.mean(axis=0), np.where(spread > 0, spread, 1.0))
+        terms = [term for _, column in predictors.items() for term in _plain_terms(column)]
+        values = term_matrix(terms, predictors)
+        varies = np.ptp(values, axis=1) > 0
+        for term, span in zip(terms, spans(terms), strict=True):
+            if term.width == 2:
+                varies[span.start] = False  # the second dummy says it all
+        kept = np.flatnonzero(varies).tolist()
+        return cls(terms, kept, values.mean(axis=1)[kept], values.std(axis=1)[kept])
 
     def __call__(self, predictors: pd.DataFrame) -> Floats:
-        values = self.design.matrix(predictors)
+        """Shape (households, columns)."""
+        values = term_matrix(self.terms, predictors)[self.kept].T
         values -= self.centre
         values /= self.scale
         return values
+
+
+def _plain_terms(column: pd.Series) -> list[Term]:
+    if is_category(column):
+        return [Category.of(column)]
+    known = column.dropna().to_numpy()
+    if not len(known):
+        return []
+    low, fill, high = np.quantile(known, [0, 0.5, 1]).tolist()
+    return [Quantity(str(column.name), fill, low, high), Blank(str(column.name))]
 
 
 def capped(consumption: Floats) -> Floats:

@@ -1,31 +1,61 @@
-"""Terms: the numbers that a linear model reads off a household's answers."""
+"""Terms: the numbers that a linear model reads off a household's answers.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cache
+Each is measured from its mean in the training households, so zero points is the average.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from povlib.arrays import Floats
+from povlib.arrays import Floats, Ints
 
-_MOST_LEVELS = 200  # of one category; the rarest share the points of an unseen answer
+_MOST_ANSWERS = 200  # of one category; any rarer ones count as unseen
 
 
 @dataclass(frozen=True)
-class Is:
-    """1 where a column has this answer, else 0. The answer None means that it is missing."""
+class Category:
+    """A dummy for each answer, where None is a missing one. Any other answer is the average."""
 
     column: str
-    answer: str | None
+    answers: tuple[str | None, ...]
+    mean: tuple[float, ...]
+    kind: Literal["category"] = "category"
+
+    @classmethod
+    def of(cls, column: pd.Series) -> "Category":
+        """Commonest answer first, so that nothing depends on what the answers are called."""
+        codes, first, counts = np.unique(column.array.codes, return_index=True, return_counts=True)
+        order = np.lexsort((first, -counts))[:_MOST_ANSWERS]
+        names = [*column.array.categories.tolist(), None]
+        answers = tuple(names[code] for code in codes[order])
+        return cls(str(column.name), answers, tuple((counts[order] / len(column)).tolist()))
+
+    @property
+    def width(self) -> int:
+        return len(self.answers)
+
+    def table(self) -> Floats:
+        """The dummies for each answer, with a last row of zeros for any other."""
+        return np.vstack([np.eye(self.width) - self.mean, np.zeros(self.width)])
+
+    def positions(self, predictors: pd.DataFrame) -> Ints:
+        """Each household's row of `table`."""
+        column = predictors[self.column].array
+        place = {answer: position for position, answer in enumerate(self.answers)}
+        given = [*column.categories.tolist(), None]
+        return np.array([place.get(answer, self.width) for answer in given])[column.codes]
+
+    def values(self, predictors: pd.DataFrame) -> Floats:
+        return self.table().T.take(self.positions(predictors), axis=1)
 
 
 @dataclass(frozen=True)
 class Quantity:
-    """A column as a number: filled if missing, held within [low, high], then perhaps transformed.
-
-    With `per` it is divided by that column (held at 1 or more) before it is held in range.
-    With `log` it is ln(1 + value / log).
+    """A number: divided by the column `per` (held at 1 or more) if there is one, `fill` if
+    missing, held within [low, high], and then ln(1 + value / log) if `log` is set.
     """
 
     column: str
@@ -34,76 +64,63 @@ class Quantity:
     high: float
     log: float | None = None
     per: str | None = None
+    mean: float = 0.0
+    kind: Literal["quantity"] = "quantity"
+    width = 1
 
-
-Factor = Is | Quantity
-Term = tuple[Factor, ...]  # the product of its factors
+    def values(self, predictors: pd.DataFrame) -> Floats:
+        values = raw_numbers(predictors, self.column, self.per)
+        values = np.clip(np.where(np.isnan(values), self.fill, values), self.low, self.high)
+        return (values if self.log is None else np.log1p(values / self.log))[None] - self.mean
 
 
 @dataclass(frozen=True)
-class Design:
-    terms: Sequence[Term]
+class Blank:
+    """1 where a number is missing, else 0."""
 
-    def matrix(self, predictors: pd.DataFrame) -> Floats:
-        """Shape (households, terms)."""
-        read = _reader(predictors)
-        values = np.empty((len(self.terms), len(predictors)))
-        for row, (first, *others) in zip(values, self.terms, strict=True):
-            row[:] = read(first)
-            for factor in others:
-                row *= read(factor)
-        return values.T
+    column: str
+    mean: float = 0.0
+    kind: Literal["blank"] = "blank"
+    width = 1
+
+    def values(self, predictors: pd.DataFrame) -> Floats:
+        return np.isnan(raw_numbers(predictors, self.column))[None] - self.mean
 
 
-def _reader(predictors: pd.DataFrame) -> Callable[[Factor], np.ndarray]:
-    @cache
-    def numbers(name: str) -> Floats:
-        return predictors[name].to_numpy(dtype=float)
-
-    @cache
-    def coded(name: str) -> tuple[np.ndarray, dict[str | None, int]]:
-        column = predictors[name]
-        if not is_category(column):
-            return -column.isna().to_numpy().astype(np.int8), {None: -1}
-        answers = {answer: code for code, answer in enumerate(column.array.categories.tolist())}
-        return column.array.codes, {**answers, None: -1}
-
-    def read(factor: Factor) -> np.ndarray:
-        if isinstance(factor, Is):
-            codes, code_of = coded(factor.column)
-            return codes == code_of.get(factor.answer, -2)
-        values = numbers(factor.column)
-        if factor.per is not None:
-            values = values / np.maximum(numbers(factor.per), 1.0)
-        values = np.clip(np.where(np.isnan(values), factor.fill, values), factor.low, factor.high)
-        return values if factor.log is None else np.log1p(values / factor.log)
-
-    return read
+Term = Category | Quantity | Blank
 
 
 def is_category(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 
-def answers(column: pd.Series) -> list[Is]:
-    """A dummy for each answer given, commonest first, so that their names do not matter."""
-    codes, first, counts = np.unique(column.array.codes, return_index=True, return_counts=True)
-    names = column.array.categories.tolist()
-    commonest = codes[np.lexsort((first, -counts))][:_MOST_LEVELS]
-    return [Is(str(column.name), None if code < 0 else names[code]) for code in commonest]
+def raw_numbers(predictors: pd.DataFrame, column: str, per: str | None = None) -> Floats:
+    values = predictors[column].to_numpy(dtype=float)
+    return values if per is None else values / np.maximum(raw_numbers(predictors, per), 1.0)
 
 
-def plain_terms(predictors: pd.DataFrame) -> list[Term]:
-    """Dummies, and each number as it stands, kept within the range seen in training."""
-    factors: list[Factor] = []
-    for name, column in predictors.items():
-        if is_category(column):
-            factors += answers(column)
-            continue
-        known = column.dropna().to_numpy()
-        if len(known):
-            low, fill, high = np.quantile(known, [0, 0.5, 1]).tolist()
-            factors.append(Quantity(str(name), fill, low, high))
-        if len(known) < len(column):
-            factors.append(Is(str(name), None))
-    return [(factor,) for factor in factors]
+def centred(term: Quantity | Blank, predictors: pd.DataFrame) -> Quantity | Blank:
+    return replace(term, mean=term.mean + float(term.values(predictors).mean()))
+
+
+def term_matrix(terms: Sequence[Term], predictors: pd.DataFrame) -> Floats:
+    """Shape (columns of all the terms, households)."""
+    return np.vstack([np.empty((0, len(predictors))), *(t.values(predictors) for t in terms)])
+
+
+def spans(terms: Sequence[Term]) -> list[slice]:
+    """Each term's rows of `term_matrix`."""
+    ends = np.cumsum([term.width for term in terms], dtype=int).tolist()
+    return [slice(end - term.width, end) for term, end in zip(terms, ends, strict=True)]
+
+
+def total_points(terms: Sequence[Term], points: Floats, predictors: pd.DataFrame) -> Floats:
+    """`points @ term_matrix`, term by term: a household's total never depends on its neighbours."""
+    total = np.zeros((len(points), len(predictors)))
+    for term, span in zip(terms, spans(terms), strict=True):
+        if isinstance(term, Category):
+            by_answer = (points[:, None, span] * term.table()).sum(axis=2)
+            total += by_answer.take(term.positions(predictors), axis=1)
+        else:
+            total += points[:, span] * term.values(predictors)
+    return total

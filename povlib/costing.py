@@ -1,0 +1,55 @@
+"""The main job as a few functions: from a survey to the cost of each policy."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from povlib.evaluation.evaluation import Evaluation, evaluate_splits
+from povlib.evaluation.goal import Goal
+from povlib.evaluation.splits import choose_splits
+from povlib.learners.forecast import Learner
+from povlib.surveys.reading import read_survey
+
+
+def evaluate(
+    survey: Any,
+    *,
+    policies: str | Iterable[str] | None = None,
+    learner: str | Learner = "default",
+    folds: int | None = None,
+    holdout: bool = False,
+    seed: int = 0,
+    **reading: Any,
+) -> Evaluation:
+    """Learn and solve the policies once, to read costs, curves and transfers from.
+
+    ``survey`` and ``reading`` are as for :func:`read_survey`: a DataFrame, say, with the names of
+    its columns. All ten ``policies`` are solved unless some are named. ``learner`` is
+    ``"default"``, ``"paper"`` or a :class:`PaperLearner`.
+
+    Each household is scored by a model that never saw it: by five ``folds`` of whole clusters,
+    by the paper's 60/40 ``holdout``, or by the survey's own test column if it has one. The same
+    ``seed`` gives the same result.
+    """
+    read = read_survey(survey, **reading)
+    protocol, splits = choose_splits(read, folds=folds, holdout=holdout, seed=seed)
+    return evaluate_splits(
+        read, splits, protocol=protocol, policies=policies, learner=learner, seed=seed
+    )
+
+
+def cost(
+    survey: Any, *, target: float | None = None, budget: float | None = None, **options: Any
+) -> pd.DataFrame:
+    """Each policy's cost at a ``target`` poverty rate (0.01 unless given), or what a ``budget`` buys.
+
+    One row a policy, as :meth:`Evaluation.costs` gives. ``options`` are those of :func:`evaluate`.
+    """
+    Goal.of(target, budget)  # refuse a bad goal before the long work
+    return evaluate(survey, **options).costs(target=target, budget=budget)
+
+
+def cost_curves(survey: Any, **options: Any) -> pd.DataFrame:
+    """Each policy's whole curve, as :meth:`Evaluation.curves` gives, with :func:`evaluate`'s options."""
+    return evaluate(survey, **options).curves()
