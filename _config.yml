@@ -37,8 +37,8 @@ sphinx:
       - sphinx.ext.napoleon
       - sphinx_proof
       - sphinx-mathjax-offline
+      - book.typesetting
     language: en
-    templates_path: [_templates]
     # "$2.15 and $3.00" is money, not mathematics.
     myst_dmath_allow_digits: false
     myst_dmath_allow_space: false
@@ -51,8 +51,10 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     bibtex_reference_style: author_year
     bibtex_default_style: plain
+    default_role: literal
     autodoc_typehints: none
-    autodoc_member_order: alphabetical
+    autodoc_member_order: bysource
+    toc_object_entries_show_parents: hide
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
     napoleon_use_param: false

@@ -17,7 +17,6 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -190,7 +189,7 @@ def prepare_kernels() -> None:
     os.environ.update(
         dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
         PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}",
-        PYTHONPATH=str(ROOT),
+        PYTHONPATH=str(ROOT),  # which is also where Sphinx finds book.typesetting
         JUPYTER_PREFER_ENV_PATH="1",
     )
     # On a new machine this builds the font cache, whose notice would otherwise land in a page.
@@ -210,8 +209,7 @@ def stage_book(stage: Path, only: list[str]) -> list[Page]:
     else:
         toc, names = contents(pages)
     shutil.rmtree(stage, ignore_errors=True)
-    for folder in ("_static", "_templates"):
-        shutil.copytree(BOOK / folder, stage / folder)
+    shutil.copytree(BOOK / "_static", stage / "_static")
     (stage / "index.md").write_text("# Preview\n")  # stands unless the front page is built
     (stage / "_toc.yml").write_text(yaml.safe_dump(toc), encoding="utf-8")
     shutil.copy(ROOT / "_config.yml", stage)
@@ -221,27 +219,14 @@ def stage_book(stage: Path, only: list[str]) -> list[Page]:
     return [pages[name] for name in names]
 
 
-def escape_headings(search_index: Path) -> None:
-    """Sphinx's search page would read a heading, such as a survey's title, as HTML."""
-    call = search_index.read_text(encoding="utf-8")
-    index = json.loads(call.removeprefix("Search.setIndex(").removesuffix(")"))
-    index["alltitles"] = {key.replace("<", "&lt;"): at for key, at in index["alltitles"].items()}
-    search_index.write_text(f"Search.setIndex({json.dumps(index)})", encoding="utf-8")
-
-
 def typeset(stage: Path, html: Path, *, strict: bool) -> int:
     """Run Jupyter Book. Only a build that passes replaces the last one."""
     program = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     options = ["-n", "-q", *(["-W", "--keep-going"] if strict else [])]
     run = subprocess.run([*program, "build", str(stage), *options], stdout=subprocess.DEVNULL)
     if run.returncode == 0:
-        built = stage / "_build" / "html"
-        escape_headings(built / "searchindex.js")
-        # Beside _static's scripts, not among them, or every page would load its 5 MB.
-        plotly = files("plotly") / "package_data" / "plotly.min.js"
-        (built / "_static" / "plotly.min.js").write_bytes(plotly.read_bytes())
         shutil.rmtree(html, ignore_errors=True)
-        built.rename(html)
+        (stage / "_build" / "html").rename(html)
         print(f"The book is at {html / 'index.html'}")
     return run.returncode
 

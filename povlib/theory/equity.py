@@ -45,8 +45,9 @@ def check_weak_equity(
 
     Examples
     --------
-    >>> nearest_first = pd.DataFrame({0.25: [0.0, 0.5]}, index=["far", "near"])
-    >>> check_weak_equity(nearest_first, [0.5, 1.5])[["to_budget", "poorer", "richer"]]
+    >>> paid = pd.DataFrame({0.25: {"far": 0.0, "near": 0.5}})
+    >>> broken = check_weak_equity(paid, [0.5, 1.5])
+    >>> broken[["to_budget", "poorer", "richer"]]
        to_budget poorer richer
     0       0.25    far   near
     """

@@ -40,10 +40,10 @@ paragraph("After both")
 
 @pytest.fixture
 def clone(tmp_path):
-    for folder in ("book/_static", "book/_templates"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
-    for name in ("_config.yml", "book/build.py", "book/references.bib", "book/references.md"):
-        shutil.copy(ROOT / name, tmp_path / name)
+    shutil.copytree(ROOT / "book" / "_static", tmp_path / "book" / "_static")
+    shutil.copy(ROOT / "_config.yml", tmp_path)
+    for name in ("build.py", "typesetting.py", "references.bib", "references.md"):
+        shutil.copy(ROOT / "book" / name, tmp_path / "book")
     chapters = "[{file: book/chapter}, {glob: book/countries/*}, {file: book/references}]"
     for name, text in {
         "_toc.yml": f"format: jb-book\nroot: book/index\nparts: [{{chapters: {chapters}}}]",

@@ -1,0 +1,85 @@
+"""The book's Sphinx extension: the API listing, plotly's script, and titles that stay text."""
+
+import inspect
+import json
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxDirective
+
+import povlib
+
+
+class PublicNames(SphinxDirective):
+    """Document the `functions`, or the `classes`, among `povlib.__all__`."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        entries: dict[str, list[str]] = {"functions": [], "classes": []}
+        for name in povlib.__all__:
+            if inspect.isclass(getattr(povlib, name)):
+                entries["classes"].append(f".. autoclass:: povlib.{name}\n   :members:\n")
+            else:
+                entries["functions"].append(f".. autofunction:: povlib.{name}\n")
+        return self.parse_text_to_nodes("\n".join(entries[self.arguments[0]]))
+
+
+def hide_constructor(app: Sphinx, what: str, name: str, thing: Any, *_: Any) -> Any:
+    """Only a class with a default for everything is one that users make; the rest are results."""
+    if what == "class" and not issubclass(thing, Exception):
+        parameters = inspect.signature(thing).parameters.values()
+        if any(parameter.default is parameter.empty for parameter in parameters):
+            return "", None
+    return None
+
+
+def keep_colons(app: Sphinx, what: str, name: str, thing: Any, _: Any, lines: list[str]) -> None:
+    """Napoleon takes whatever precedes an attribute's first colon for its type."""
+    if what in ("attribute", "property") and lines:
+        lines[0] = f": : {lines[0]}"  # an empty type for each of its two parsers
+
+
+def dash_parameters(app: Sphinx, tree: nodes.document) -> None:
+    """Smart dashes are off so that --flags survive, but a parameter's meaning follows one."""
+    for field in tree.findall(nodes.field_body):
+        for text in list(field.findall(nodes.Text)):
+            if " -- " in text:
+                text.parent.replace(text, nodes.Text(text.replace(" -- ", " – ")))
+
+
+def escape_print_title(app: Sphinx, page: str, template: str, context: Any, tree: Any) -> None:
+    """The theme prints this title as HTML, and a survey's title is its owner's text."""
+    context["pagetitle"] = escape(context.get("pagetitle", ""))
+
+
+def escape_search_headings(app: Sphinx, error: Exception | None) -> None:
+    """The search page does the same with every heading."""
+    if error is None:
+        path = Path(app.outdir) / "searchindex.js"
+        index = json.loads(path.read_bytes().removeprefix(b"Search.setIndex(").removesuffix(b")"))
+        headings = index["alltitles"].items()
+        index["alltitles"] = {heading.replace("<", "&lt;"): at for heading, at in headings}
+        path.write_text(f"Search.setIndex({json.dumps(index)})", encoding="utf-8")
+
+
+def copy_plotly(app: Sphinx, error: Exception | None) -> None:
+    """After the build, since every page loads the scripts that were in _static before it."""
+    if error is None:
+        script = files("plotly") / "package_data" / "plotly.min.js"
+        (Path(app.outdir) / "_static" / "plotly.min.js").write_bytes(script.read_bytes())
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.add_directive("public-names", PublicNames)
+    app.connect("autodoc-process-signature", hide_constructor)
+    app.connect("autodoc-process-docstring", keep_colons, priority=100)
+    app.connect("doctree-read", dash_parameters)
+    app.connect("html-page-context", escape_print_title, priority=900)
+    app.connect("build-finished", escape_search_headings)
+    app.connect("build-finished", copy_plotly)
+    return {"parallel_read_safe": True}
