@@ -42,7 +42,7 @@ def evaluate(
 def cost(
     survey: Any, *, target: float | None = None, budget: float | None = None, **options: Any
 ) -> pd.DataFrame:
-    """Each policy's cost at a ``target`` poverty rate (0.01 unless given), or what a ``budget`` buys.
+    """Each policy's cost at a ``target`` poverty rate (0.01 by default), or at a ``budget``.
 
     One row a policy, as :meth:`Evaluation.costs` gives. ``options`` are those of :func:`evaluate`.
     """
@@ -51,5 +51,8 @@ def cost(
 
 
 def cost_curves(survey: Any, **options: Any) -> pd.DataFrame:
-    """Each policy's whole curve, as :meth:`Evaluation.curves` gives, with :func:`evaluate`'s options."""
+    """Each policy's whole curve, as :meth:`Evaluation.curves` gives.
+
+    ``options`` are those of :func:`evaluate`.
+    """
     return evaluate(survey, **options).curves()

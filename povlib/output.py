@@ -28,6 +28,13 @@ def _cannot_write(path: Path, error: OSError) -> InputError:
     return InputError(f"Cannot write {path}: {reason}. Whatever was there before is unchanged.")
 
 
+def refuse_to_overwrite(output: str | Path, *inputs: object) -> None:
+    """An output named like one of the inputs would destroy it."""
+    for source in inputs:
+        if isinstance(source, str | Path) and Path(source).resolve() == Path(output).resolve():
+            raise InputError(f"{output} is also an input, and would be lost. Choose another name.")
+
+
 @contextmanager
 def whole_file(path: str | Path) -> Iterator[Path]:
     """A draft to write to, which replaces `path` only if the block succeeds."""

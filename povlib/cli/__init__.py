@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from povlib.cli.cost import cost
 from povlib.cli.world import fetch, world
 from povlib.errors import InputError
 from povlib.progress import show_progress
@@ -16,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (fetch, world):
+for command in (cost, fetch, world):
     app.command()(command)
 
 

@@ -51,7 +51,7 @@ class Bootstrap:
         return Bootstrap(unit, self.times[self.times[:, np.unique(unit)].any(axis=1)])
 
     def by_unit(self, values: Floats) -> Floats:
-        return np.bincount(self.unit, values, minlength=self.times.shape[1])
+        return np.bincount(self.unit, values, minlength=self.times.shape[1]).astype(float)
 
     def ratio(self, above: Floats, below: Floats) -> Floats:
         """sum(above) / sum(below) over the households, in each resample; NaN for 0 / 0."""

@@ -10,9 +10,12 @@ import numpy as np
 import pandas as pd
 
 from povlib.arrays import Floats
+from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap, interval
 from povlib.evaluation.curve import Curve
+from povlib.evaluation.estimate import Estimate
 from povlib.evaluation.goal import Goal
+from povlib.evaluation.groups import DECILE, group_table
 from povlib.evaluation.splits import Split
 from povlib.learners import find_learner
 from povlib.learners.forecast import JoinedForecast, Learner, Needs, at_most
@@ -75,6 +78,34 @@ class Evaluation:
         table = pd.concat(tables, names=["policy"]).reset_index(level=0).reset_index(drop=True)
         return table.assign(usd_per_year=table["cost"] * self.survey.prices.usd_per_year(1.0))
 
+    def groups(
+        self,
+        by: str | Iterable[str] | None = None,
+        *,
+        policy: str = "gap",
+        target: float | None = None,
+        budget: float | None = None,
+    ) -> pd.DataFrame:
+        """Who is reached and who is left out, with 95% intervals: one row a group.
+
+        ``by`` names predictors, extras or ``"decile"``; by default the survey's ``report_by``
+        and the deciles. The measures are ``coverage`` (the share of people paid anything),
+        ``mean_transfer``, ``budget_share``, ``rate_before`` and ``rate_after``. Groups of under
+        ten households are pooled.
+        """
+        if policy not in self._curves:
+            raise InputError(
+                f"{policy!r} was not evaluated. Choose from {', '.join(self._curves)}."
+            )
+        curve, goal = self._curves[policy], Goal.of(target, budget)
+        transfers = _transfers(curve, goal)
+        if transfers is None:
+            raise InputError(
+                f"{policy} has no transfers to break down: it {_why_not(curve, goal)}."
+            )
+        by = [*self.survey.report_by, DECILE] if by is None else [by] if isinstance(by, str) else by
+        return group_table(self.scored, transfers, by, self._bootstrap)
+
     def cost_draws(self, *, target: float | None = None) -> pd.DataFrame:
         """Each policy's cost in each bootstrap resample; infinite where the target is not met.
 
@@ -109,6 +140,19 @@ class Evaluation:
         dollars = map(self.survey.prices.usd_per_year, (cost, *costs))
         numbers = (cost, *costs, outcome.rate, *rates, outcome.gap_index, *dollars)
         return {**dict(zip(_COST_COLUMNS, numbers, strict=True)), "note": note}
+
+
+def cost_estimate(evaluation: Evaluation, policy: str, target: float) -> Estimate:
+    curve = evaluation._curves[policy]
+    dial = curve.crossing(target)
+    return Estimate(np.nan if dial is None else curve.at(dial).cost, curve.cost_draws(target))
+
+
+def mean_estimate(evaluation: Evaluation, values: Floats) -> Estimate:
+    """The mean, over the scored people, of a value that each household has."""
+    people = evaluation.scored.people
+    draws = evaluation._bootstrap.ratio(values * people, people)
+    return Estimate(float(np.average(values, weights=people)), draws)
 
 
 def _transfers(curve: Curve, goal: Goal) -> Floats | None:

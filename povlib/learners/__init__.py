@@ -1,20 +1,28 @@
 """From training households to a `Forecast` for others. A new learner is a module and a row here."""
 
-from importlib import import_module
+from collections.abc import Mapping, Sequence
 
 from povlib.errors import InputError, suggestion
+from povlib.learners import default, paper
 from povlib.learners.forecast import Learner
+from povlib.learners.paper import PaperLearner
 
-# name -> module with a function `learn`. Imported on demand, since one of them needs torch.
-_LEARNERS = {"default": "default", "paper": "paper"}
+_LEARNERS: dict[str, Learner] = {"default": default.learn, "paper": paper.learn}
 
 
-def find_learner(learner: str | Learner) -> Learner:
+def find_learner(
+    learner: str | Learner, grid: Mapping[str, Sequence[float]] | None = None
+) -> Learner:
+    """The learner of this name. A `grid`, even an empty one, turns on the paper's search."""
     if not isinstance(learner, str):
         return learner
+    if grid is not None:
+        if learner != "paper":
+            raise InputError("Only the paper learner has a search to tune: add --learner paper.")
+        return PaperLearner.tuned(**grid)
     if learner not in _LEARNERS:
         raise InputError(
             f"There is no learner {learner!r}.{suggestion(learner, _LEARNERS)} "
             f"Choose from {', '.join(_LEARNERS)}."
         )
-    return import_module(f"povlib.learners.{_LEARNERS[learner]}").learn
+    return _LEARNERS[learner]

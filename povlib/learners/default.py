@@ -108,7 +108,7 @@ def _per_column(candidates: list[Candidate], values: list[float]) -> Floats:
 def _fit_points(
     training: Survey, candidates: list[Candidate], divide: int | None, outcome: Floats, fold: Ints
 ) -> tuple[RidgeFit, Floats]:
-    """A ridge fit whose slopes are points for the terms, and their differences across the divide."""
+    """A ridge fit whose slopes are the terms' points, and their differences across the divide."""
     terms = [candidate.term for candidate in candidates]
     reach = _per_column(candidates, [candidate.reach for candidate in candidates])
     divided, side, side_reach = np.arange(0), 0, 0.0

@@ -144,7 +144,7 @@ def _household_size(training: Survey, outcome: Floats) -> str | None:
         if (
             values.min() == 1
             and np.median(values) < 15
-            and 2 < values.max()
+            and values.max() > 2
             and not any(values % 1)
         ):
             if np.array_equal(values, training.size):

@@ -14,7 +14,7 @@ class QuantileTable:
 
     @classmethod
     def of(cls, levels: Floats, learned: Floats, line: float) -> "QuantileTable":
-        """Adds level 0 at zero and level 1 at the line or above, so that any budget can be spent."""
+        """Adds level 0 at zero and level 1 at the line or above, so any budget can be spent."""
         # Sorting mends quantiles that cross, and never raises their error.
         learned = np.sort(np.maximum(learned, 0), axis=1)
         ends = np.zeros(len(learned)), learned, np.maximum(learned[:, -1], line)

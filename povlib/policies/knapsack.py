@@ -11,7 +11,7 @@ _ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class Queue:
-    """Raises of one household's transfer at a time, in the order that a growing budget buys them."""
+    """Raises of one household's transfer at a time, in the order that a budget buys them."""
 
     households: int
     household: Ints

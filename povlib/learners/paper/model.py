@@ -98,8 +98,8 @@ def fit_model(
 ) -> PaperModel:
     encode, line = Dummies.fit(training.predictors), training.line
     rows = Rows(encode(training.predictors), training.consumption, training.people)
-    held = np.random.default_rng(seed).permutation(len(training))
-    held = held < _SEARCH_VALIDATION_SHARE * len(training)
+    place = np.random.default_rng(seed).permutation(len(training))
+    held = place < _SEARCH_VALIDATION_SHARE * len(training)
     taught, checked = rows.take(~held), rows.take(held)
     designs = [Architecture(*setting) for setting in product(layers, units, learning_rates)]
     settings: dict[str, Any] = {}

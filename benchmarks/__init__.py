@@ -1,0 +1,1 @@
+"""Every contender on the same splits: `make bench` writes book/results/benchmark/."""

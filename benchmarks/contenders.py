@@ -1,0 +1,128 @@
+"""What an analyst would otherwise reach for, each as a povlib learner."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from sklearn.linear_model import RidgeCV
+from sklearn.metrics import mean_pinball_loss
+
+from povlib.arrays import Floats
+from povlib.learners.default import inner_folds
+from povlib.learners.dummies import Dummies
+from povlib.learners.forecast import Needs
+from povlib.learners.tabulated import QuantileTable
+from povlib.measures import weighted_quantile
+from povlib.surveys.survey import Survey
+
+# Dense in the lower tail, where the targets are decided.
+LEVELS = np.array([0.002, 0.005, 0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2, 0.35, 0.5, 0.75])
+_TUNING_LEVELS = [0.02, 0.1]
+
+_ROSTER_COUNTS = ["young_children", "children", "elders", "women", "pupils", "disabled"]
+_SKEWED_COUNTS = ["superf", "grosrum", "petitrum", "porc", "lapin", "volail"]
+
+
+@dataclass(frozen=True)
+class LogQuantiles:
+    levels: Floats
+    predict: Callable[[pd.DataFrame], Floats]
+    line: float
+
+    def forecast(self, predictors: pd.DataFrame) -> QuantileTable:
+        return QuantileTable.of(self.levels, np.exp(self.predict(predictors)), self.line)
+
+
+def engineered(predictors: pd.DataFrame) -> pd.DataFrame:
+    """The terms that an expert would write out for the West African surveys."""
+    size, counts = predictors["hhsize"], [name for name in _ROSTER_COUNTS if name in predictors]
+    place = predictors["region"].astype("str") + predictors["milieu"].astype("str")
+    return predictors.assign(
+        **{name: np.log1p(predictors[name]) for name in _SKEWED_COUNTS},
+        **{name: predictors[name] / size for name in counts},
+        log_size=np.log(size),
+        age_squared=predictors["hage"] ** 2,
+        place=place.astype("category"),
+    )
+
+
+def _encoded(training: Survey) -> tuple[Callable[[pd.DataFrame], Floats], Floats, Floats]:
+    dummies = Dummies.fit(engineered(training.predictors))
+
+    def encode(predictors: pd.DataFrame) -> Floats:
+        return dummies(engineered(predictors))
+
+    return encode, encode(training.predictors), np.log(training.consumption)
+
+
+def plain_ridge(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
+    """Ridge on log consumption, with one residual quantile for everybody."""
+    encode, x, y = _encoded(training)
+    ridge = RidgeCV(np.geomspace(1, 1e4, 17)).fit(x, y)
+    levels = np.geomspace(0.0005, 0.95, 60)
+    shifts = weighted_quantile(y - ridge.predict(x), training.people, levels)
+    return LogQuantiles(levels, lambda p: ridge.predict(encode(p))[:, None] + shifts, training.line)
+
+
+def lightgbm_quantiles(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
+    """One booster a level. Leaves and leaf size are tuned, and rounds stop early, on held clusters."""
+    import lightgbm
+
+    encode, x, y = _encoded(training)
+    held = inner_folds(training, seed) == 0
+    fixed = {"objective": "quantile", "learning_rate": 0.06, "feature_fraction": 0.5, "seed": seed}
+    fixed |= {"verbose": -1, "num_threads": 1}
+
+    def stopped_early(setting: dict[str, float]) -> lightgbm.Booster:
+        taught = lightgbm.Dataset(x[~held], y[~held])
+        checks = {"valid_sets": [taught.create_valid(x[held], y[held])]}
+        stop = [lightgbm.early_stopping(60, verbose=False)]
+        return lightgbm.train(fixed | setting, taught, 2000, callbacks=stop, **checks)
+
+    def error(setting: dict[str, float]) -> float:
+        boosters = [stopped_early(setting | {"alpha": level}) for level in _TUNING_LEVELS]
+        return sum(np.log(booster.best_score["valid_0"]["quantile"]) for booster in boosters)
+
+    grid = product((2, 4, 16), (20, 100))
+    best = min(({"num_leaves": a, "min_data_in_leaf": b} for a, b in grid), key=error)
+    boosters = []
+    for level in LEVELS:
+        setting = best | {"alpha": level}
+        rounds = stopped_early(setting).best_iteration
+        boosters.append(lightgbm.train(fixed | setting, lightgbm.Dataset(x, y), rounds))
+
+    def predict(predictors: pd.DataFrame) -> Floats:
+        return np.column_stack([booster.predict(encode(predictors)) for booster in boosters])
+
+    return LogQuantiles(LEVELS, predict, training.line)
+
+
+def quantile_forest(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
+    """Leaf size and the share of columns tried at a split are tuned on held clusters."""
+    from quantile_forest import RandomForestQuantileRegressor
+
+    encode, x, y = _encoded(training)
+    held = inner_folds(training, seed) == 0
+
+    def forest(trees: int, setting: tuple[int, float]) -> RandomForestQuantileRegressor:
+        leaf, columns = setting
+        return RandomForestQuantileRegressor(
+            trees,
+            min_samples_leaf=leaf,
+            max_features=columns,
+            max_samples_leaf=None,
+            random_state=seed,
+        )
+
+    def quantiles(fitted: RandomForestQuantileRegressor, x: Floats, levels: list[float]) -> Floats:
+        return fitted.predict(x, quantiles=levels, weighted_leaves=True)
+
+    def error(setting: tuple[int, float]) -> float:
+        found = quantiles(forest(60, setting).fit(x[~held], y[~held]), x[held], _TUNING_LEVELS)
+        pairs = zip(found.T, _TUNING_LEVELS, strict=True)
+        return sum(np.log(mean_pinball_loss(y[held], q, alpha=level)) for q, level in pairs)
+
+    fitted = forest(250, min(product((3, 8, 20), (0.15, 0.4)), key=error)).fit(x, y)
+    return LogQuantiles(LEVELS, lambda p: quantiles(fitted, encode(p), [*LEVELS]), training.line)

@@ -1,0 +1,61 @@
+"""A number with its bootstrap draws, so that sums and ratios keep a paired interval."""
+
+import operator
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from povlib.arrays import Floats
+from povlib.evaluation.bootstrap import interval
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Arithmetic works draw by draw.
+
+    >>> cost = Estimate(2.0, np.array([1.0, 2.0, 4.0]))
+    >>> ((cost + cost) / cost).columns("ratio")
+    {'ratio': 2.0, 'ratio_low': 2.0, 'ratio_high': 2.0}
+    """
+
+    value: float
+    draws: Floats
+
+    def _with(self, other: "Estimate | float", combine: Callable[[Any, Any], Any]) -> "Estimate":
+        value, draws = (other.value, other.draws) if isinstance(other, Estimate) else (other, other)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return Estimate(
+                float(combine(np.float64(self.value), value)), combine(self.draws, draws)
+            )
+
+    def __add__(self, other: "Estimate | float") -> "Estimate":
+        return self._with(other, operator.add)
+
+    def __sub__(self, other: "Estimate | float") -> "Estimate":
+        return self._with(other, operator.sub)
+
+    def __mul__(self, other: "Estimate | float") -> "Estimate":
+        return self._with(other, operator.mul)
+
+    def __truediv__(self, other: "Estimate | float") -> "Estimate":
+        return self._with(other, operator.truediv)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return interval(self.draws, self.value) if np.isfinite(self.value) else (np.nan, np.nan)
+
+    def columns(self, name: str) -> dict[str, float]:
+        low, high = self.interval
+        return {name: self.value, f"{name}_low": low, f"{name}_high": high}
+
+
+def total(estimates: Iterable[Estimate]) -> Estimate:
+    return reduce(operator.add, estimates)
+
+
+def mean(estimates: Iterable[Estimate]) -> Estimate:
+    listed = list(estimates)
+    return total(listed) / len(listed)

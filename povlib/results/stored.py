@@ -1,0 +1,71 @@
+"""A folder of results: CSV tables, and a summary.json that says what made them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import povlib
+from povlib.errors import InputError
+from povlib.output import whole_folder, write_csv, write_json
+
+FORMAT_VERSION = 1
+_DIGITS = 8
+
+
+@dataclass(frozen=True)
+class Results:
+    """Aggregates, as :func:`read_results` gives them. ``results["costs"]`` is one table.
+
+    ``summary`` holds the settings, seed, version and input checksums that made them.
+    """
+
+    summary: dict[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self.tables[name]
+
+    def __repr__(self) -> str:
+        return f"<Results with the tables {', '.join(self.tables)}>"
+
+
+def write_results(results: Results, folder: str | Path) -> None:
+    """Write the tables without their index. Other files in the folder stay."""
+    text = {
+        name: table.select_dtypes(exclude=["number", "bool"]).columns.tolist()
+        for name, table in results.tables.items()
+    }
+    stamp = {"format_version": FORMAT_VERSION, "povlib_version": povlib.__version__}
+    with whole_folder(folder) as draft:
+        for name, table in results.tables.items():
+            write_csv(table, draft / f"{name}.csv", digits=_DIGITS)
+        write_json(stamp | results.summary | {"text_columns": text}, draft / "summary.json")
+
+
+def read_results(folder: str | Path) -> Results:
+    """Open a folder of results, such as one that :func:`run` wrote for a study."""
+    folder = Path(folder)
+    try:
+        summary = json.loads((folder / "summary.json").read_bytes())
+        if summary["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{folder} holds results of format {summary['format_version']}, and this povlib "
+                f"reads up to {FORMAT_VERSION}. Upgrade povlib."
+            )
+        text = summary.pop("text_columns")
+        return Results(summary, {name: _table(folder / f"{name}.csv", text[name]) for name in text})
+    except InputError:
+        raise
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder} does not hold whole results: {error}. Run it again.") from error
+
+
+def _table(path: Path, text: list[str]) -> pd.DataFrame:
+    table = pd.read_csv(path, dtype=dict.fromkeys(text, "str"), keep_default_na=False, na_values="")
+    for name in text:  # undo the apostrophe that kept a spreadsheet from running the text
+        table[name] = table[name].str.replace(r"^'(?=[=+\-@\t\r])", "", regex=True)
+    return table

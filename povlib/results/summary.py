@@ -1,0 +1,29 @@
+"""The facts about a survey and a run that every output opens with."""
+
+from typing import Any
+
+from povlib.evaluation.evaluation import Evaluation
+from povlib.surveys.survey import Survey
+
+
+def describe(survey: Survey) -> dict[str, Any]:
+    return {
+        "study": survey.name,
+        "title": " ".join(str(part) for part in (survey.title or survey.name, survey.year) if part),
+        "country": survey.country,
+        "year": survey.year,
+        "evidence": survey.evidence,
+        "households": len(survey),
+        "line": survey.line,
+        "poverty_rate": survey.poverty_rate,
+        "poverty_gap_index": survey.poverty_gap_index,
+        "predictors": [survey.labels.get(name) or name for name in survey.predictors],
+        "prices": vars(survey.prices),
+        "notes": list(survey.notes),
+        "checksums": dict(survey.checksums),
+    }
+
+
+def summarise(evaluation: Evaluation) -> dict[str, Any]:
+    scoring = {"scored": len(evaluation.scored), "protocol": evaluation.protocol}
+    return describe(evaluation.survey) | scoring
