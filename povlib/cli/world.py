@@ -85,6 +85,8 @@ def _print_answer(cost: "WorldCost", when: str) -> None:
 
 
 def _print_details(cost: "WorldCost") -> None:
+    from povlib.world.exhibits import choices
+
     percent, dollars = formats.percent, formats.dollars
     if cost.usd_per_year:
         dearest = cost.countries.query("usd_per_year > 0").head(_DEAREST)
@@ -103,13 +105,8 @@ def _print_details(cost: "WorldCost") -> None:
             ),
         )
         print()
-        print_table(
-            ["One choice changed", "Total", "Change"],
-            (
-                [row.description, dollars(row.usd_per_year), percent(row.change, 1)]
-                for row in cost.sensitivity.itertuples()
-            ),
-        )
+        table = choices(cost)
+        print_table(list(table), table.to_numpy())
     for reason, countries in cost.left_out.groupby("reason"):
         print(f"\nLeft out ({reason}):\n  {'; '.join(countries['country'])}")
 

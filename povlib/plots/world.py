@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from povlib import formats
 from povlib.plots.style import BLACK, BLUE, GREY, ORANGE, panels, percent_ticks, styled
+from povlib.world.exhibits import exchange_rates
 from povlib.world.extrapolation import fit_sample
 from povlib.world.result import WorldCost
 
@@ -19,11 +20,10 @@ def _billions() -> FuncFormatter:
     return FuncFormatter(lambda usd, _: f"${usd / 1e9:g}B")
 
 
-def _name_points(axes: Axes, table: pd.DataFrame, x: str, y: str) -> None:
+def _name_points(axes: Axes, table: pd.DataFrame, x: str, y: str, away: float = 4) -> None:
     for _, row in table.iterrows():
-        axes.annotate(
-            row["country"], (row[x], row[y]), (5, 3), textcoords="offset points", fontsize=8
-        )
+        place = (row[x], row[y])
+        axes.annotate(row["country"], place, (away, away), textcoords="offset points", fontsize=8)
 
 
 @styled
@@ -90,7 +90,8 @@ def plot_leave_one_out(cost: WorldCost) -> Figure:
     axes.plot(ends, ends, color=BLACK, linewidth=1, label="Exactly right")
     axes.scatter(sample["usd_per_year"], sample["predicted_usd"], s=22, color=BLUE, zorder=3)
     misses = (sample["predicted_usd"] - sample["usd_per_year"]).abs()
-    _name_points(axes, sample.loc[misses.nlargest(4).index], "usd_per_year", "predicted_usd")
+    worst = misses.nlargest(2).index.union(sample["error"].abs().nlargest(2).index)
+    _name_points(axes, sample.loc[worst], "usd_per_year", "predicted_usd")
     axes.set(xscale="log", yscale="log", xlim=ends)
     axes.set(xlabel="Published cost a year", ylabel="Predicted from the other countries")
     for axis in (axes.xaxis, axes.yaxis):
@@ -113,6 +114,7 @@ def plot_sensitivity(cost: WorldCost) -> Figure:
     axes.set_yticks(places, choices["description"])
     axes.set_xlabel("2023 US dollars a year")
     axes.xaxis.set_major_formatter(_billions())
+    axes.locator_params(axis="x", nbins=5)
     axes.grid(visible=False)
     figure.legend(loc="outside upper right", ncols=2)
     return figure
@@ -121,19 +123,31 @@ def plot_sensitivity(cost: WorldCost) -> Figure:
 @styled
 def plot_exchange_rates(cost: WorldCost) -> Figure:
     """The dollars that official exchange rates would add to each country's cost, or save."""
-    table = cost.countries.assign(
-        change=lambda table: table["usd_per_year"] * (table["official_multiplier"] - 1)
-    )
-    differs = (table["official_multiplier"] - 1).abs() >= 0.01
-    table = table[differs & (table["change"] != 0)].sort_values("change")
+    table = exchange_rates(cost).query("usd_per_year > 0").sort_values("usd_added")
     figure, (axes,) = panels(height=1.0 + 0.25 * max(len(table), 3))
-    bars = axes.barh(table["country"], table["change"], color=BLUE)
+    bars = axes.barh(table["country"], table["usd_added"], color=BLUE)
     axes.bar_label(
-        bars, [formats.dollars(usd, 2) for usd in table["change"]], padding=3, fontsize=8
+        bars, [formats.dollars(usd, 2) for usd in table["usd_added"]], padding=3, fontsize=8
     )
     axes.axvline(0, color=BLACK, linewidth=1)
     axes.margins(x=0.12)
     axes.set_xlabel("Change in the cost at the official rate, 2023 US dollars a year")
     axes.xaxis.set_major_formatter(FuncFormatter(lambda usd, _: formats.dollars(usd, 2)))
     axes.grid(axis="y", visible=False)
+    return figure
+
+
+@styled
+def plot_who_could_pay(cost: WorldCost) -> Figure:
+    """Each country's cost over its government's revenue, against its poverty rate."""
+    table = cost.countries.query("usd_per_year > 0").dropna(subset="share_of_revenue")
+    figure, (axes,) = panels(height=4.2)
+    areas = 8 + 600 * table["usd_per_year"] / table["usd_per_year"].max()
+    axes.scatter(table["poverty_rate"], table["share_of_revenue"], areas, color=BLUE, alpha=0.45)
+    axes.axhline(1, color=BLACK, linewidth=1, linestyle="--", label="All government revenue")
+    _name_points(axes, table.head(3), "poverty_rate", "share_of_revenue", away=8)
+    axes.set(yscale="log", xlabel="Poverty rate", ylabel="Cost ÷ government revenue (log scale)")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(percent_ticks())
+    axes.legend(loc="lower right")
     return figure

@@ -98,3 +98,9 @@ def leave_one_out(
             "world_usd_without": country_costs(world, cap, ratio_at, own).sum(),
         }
     return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def total_at_share(sample: pd.DataFrame, world: pd.DataFrame, cap: float, share: float) -> float:
+    """The world's total if every cost in the sample were `share` of what it is."""
+    ratio_at = fit_ratio(sample["poverty_rate"], sample["ratio"] * share)
+    return float(country_costs(world, cap, ratio_at).sum())

@@ -44,8 +44,8 @@ def context(macro: Macro, surveys: Iterable[tuple[str, int]]) -> pd.DataFrame:
     """What to set a country's cost against, for each (`iso3`, `year`), in 2023 US dollars.
 
     As in the paper, `gdp` and `revenue` are those of the survey year, and `aid` is the net
-    official development assistance received in 2023, to go with `gdp_2023`. `world_bank_rate` is
-    from PIP's survey of that year if it has one (`rate_from_survey`), else its yearly estimate.
+    official development assistance received in 2023. `world_bank_rate` is from PIP's survey of
+    that year if it has one (`rate_from_survey`), else its yearly estimate.
     """
     rows = []
     for iso3, year in sorted(set(surveys)):

@@ -66,3 +66,9 @@ def test_the_interval_is_as_wide_as_the_standard_error_of_the_line(sample):
     misses = sample["ratio"] - fitting.fit_sample(sample)(sample["poverty_rate"])
     assert low < sample["ratio"].mean() < high
     assert high - low == pytest.approx(2 * 1.96 * misses.std() / np.sqrt(30), rel=0.15)
+
+
+def test_cheaper_sample_costs_lower_the_total_as_far_as_the_floor(sample):
+    world = pd.DataFrame({"poverty_rate": [0.2], "gap_usd": 5.0})
+    whole, most, sliver = (fitting.total_at_share(sample, world, 0, s) for s in (1, 0.9, 0.01))
+    assert (most, sliver) == pytest.approx((0.9 * whole, 5.0))
