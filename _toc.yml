@@ -16,6 +16,9 @@ parts:
     chapters:
   - caption: The world
     chapters:
+      - {file: book/world/global-cost, title: The cost for the world}
+      - {file: book/world/exchange-rates, title: Exchange rates}
+      - {file: book/world/left-out, title: What the number leaves out}
   - caption: A programme
     chapters:
   - caption: Theory
@@ -30,6 +33,7 @@ parts:
       - file: book/theory/method
   - caption: Manual
     chapters:
+      - {file: book/manual/world, title: The world and fetch commands}
       - file: book/manual/api
   - caption: Sources
     chapters:

@@ -76,9 +76,8 @@ def read_countries(
     table = open_table(source)
     numeric = [*(["year"] if yearly else []), *numbers, *optional]
     found = {name: name for name in ["iso3", *text, *numeric]}
-    for name, alias in (aliases or {}).items():
-        if name in found and name not in table and alias in table:
-            found[name] = alias
+    if aliases and any(alias in table for alias in aliases.values()):
+        found = {name: name if name in table else aliases.get(name, name) for name in found}
     found = {name: at for name, at in found.items() if at in table or name not in optional}
     words = ["iso3", *text]
     columns = table.read(found.values(), verbatim=[found[name] for name in words])
