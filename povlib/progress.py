@@ -23,6 +23,11 @@ def show_progress() -> Iterator[None]:
         _shown.reset(token)
 
 
+def announce(text: str) -> None:
+    if _shown.get():
+        print(text, file=sys.stderr)
+
+
 def track(items: Iterable[Item], doing: str, total: int | None = None) -> Iterator[Item]:
     """Yield the items, with a plain line now and then: plain lines also suit a log file."""
     if total is None and hasattr(items, "__len__"):
@@ -30,6 +35,6 @@ def track(items: Iterable[Item], doing: str, total: int | None = None) -> Iterat
     last = time.monotonic()
     for done, item in enumerate(items, start=1):
         yield item
-        if _shown.get() and time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
-            print(f"{doing}: {done:,}" + (f" of {total:,}" if total else ""), file=sys.stderr)
+        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+            announce(f"{doing}: {done:,}" + (f" of {total:,}" if total else ""))
             last = time.monotonic()

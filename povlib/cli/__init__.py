@@ -1,10 +1,12 @@
 """The `povlib` command. Its modules import the library only when a command runs."""
 
+import io
 import sys
 
 import typer
 
 from povlib.cli.cost import cost
+from povlib.cli.run import run
 from povlib.cli.world import fetch, world
 from povlib.errors import InputError
 from povlib.progress import show_progress
@@ -17,11 +19,13 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (cost, fetch, world):
+for command in (cost, run, fetch, world):
     app.command()(command)
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks an accent gets an escape
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with show_progress():
             app(prog_name="povlib")

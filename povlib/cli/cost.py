@@ -25,12 +25,8 @@ def cost(
     learner: flags.LearnerName = "default",
     tune: flags.Tune = False,
     grid: flags.Grid = None,
-    folds: Annotated[
-        int | None, typer.Option(metavar="N", help="Cross-fit in N folds. [default: 5]")
-    ] = None,
-    holdout: Annotated[
-        bool, typer.Option("--holdout", help="Use the paper's 60/40 split.")
-    ] = False,
+    folds: flags.Folds = None,
+    holdout: flags.Holdout = False,
     seed: flags.Seed = 0,
     transfers: Annotated[
         Path | None, typer.Option(metavar="OUT.csv", help="Write each household's transfers.")
@@ -46,7 +42,6 @@ def cost(
 ) -> None:
     """The cost of each policy at a poverty target, or what a budget buys."""
     from povlib.costing import evaluate
-    from povlib.errors import InputError
     from povlib.evaluation.goal import Goal
     from povlib.evaluation.groups import DECILE
     from povlib.output import refuse_to_overwrite, write_csv
@@ -55,8 +50,7 @@ def cost(
     from povlib.surveys.reading import read_survey
 
     goal, learn = Goal.of(target, budget), flags.chosen_learner(learner, tune, grid)
-    if "test_column" in options and (holdout or folds is not None):
-        raise InputError("Give only one of --folds, --holdout and --test-column.")
+    split = flags.protocol(options, folds, holdout)
     if transfers:
         refuse_to_overwrite(transfers, survey)
     read = read_survey(survey, **options)
@@ -66,9 +60,7 @@ def cost(
         extras = ",".join(filter(None, [options.get("extras"), *unread]))
         read = read_survey(survey, **options | {"extras": extras})
     print_notes(read.notes)
-    evaluation = evaluate(
-        read, policies=policy or None, learner=learn, folds=folds, holdout=holdout, seed=seed
-    )
+    evaluation = evaluate(read, policies=policy or None, learner=learn, seed=seed, **split)
     costs = evaluation.costs(target=target, budget=budget)
     groups = evaluation.groups(by, policy=costs.index[0], **vars(goal)) if by else None
     if transfers:

@@ -1,6 +1,6 @@
 """The flags that choose a learner and a goal, shared by the commands that learn."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -26,7 +26,16 @@ Grid = Annotated[
         "levels and density_predictors.",
     ),
 ]
+Folds = Annotated[int | None, typer.Option(metavar="N", help="Cross-fit in N folds. [default: 5]")]
+Holdout = Annotated[bool, typer.Option("--holdout", help="Use the paper's 60/40 split.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def protocol(options: dict[str, Any], folds: int | None, holdout: bool) -> dict[str, Any]:
+    """The options of `evaluate` that choose the split, of which only one may be given."""
+    if holdout + (folds is not None) + ("test_column" in options) > 1:
+        raise InputError("Give only one of --folds, --holdout and --test-column.")
+    return {"holdout": True} if holdout else {} if folds is None else {"folds": folds}
 
 
 def parsed_grid(tune: bool, grid: list[str] | None) -> dict[str, list[float]] | None:
@@ -35,7 +44,7 @@ def parsed_grid(tune: bool, grid: list[str] | None) -> dict[str, list[float]] | 
         raise InputError("--grid narrows the search, so it needs --tune.")
     narrowed: dict[str, list[float]] = {}
     for entry in grid or []:
-        name, _, values = entry.replace("-", "_", entry.partition("=")[0].count("-")).partition("=")
+        name, _, values = entry.partition("=")
         number = float if name == "learning_rates" else int
         try:
             narrowed[name] = [number(value) for value in values.split(",")]

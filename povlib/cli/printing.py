@@ -1,5 +1,6 @@
 """Results go to standard output, and everything else to standard error."""
 
+import json
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,7 +9,8 @@ from typing import Any
 def print_json(value: Any) -> None:
     from povlib.output import to_json
 
-    print(to_json(value))
+    # ASCII, so that the text is valid JSON in whatever encoding the terminal has.
+    print(json.dumps(json.loads(to_json(value)), indent=2))
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, words: int = 1) -> None:

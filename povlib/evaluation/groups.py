@@ -1,6 +1,7 @@
 """Who gets the money, and who stays poor, group by group."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,13 +34,15 @@ def group_table(
         value = above.sum() / below.sum() if below.any() else np.nan
         return Estimate(float(value), bootstrap.ratio(above, below))
 
-    def row(grouping: str, group: str, members: np.ndarray) -> dict[str, object]:
+    def row(grouping: str, group: str, members: np.ndarray) -> dict[str, Any]:
         own = people * members
-        found: dict[str, object] = {"grouping": grouping, "group": group}
+        found: dict[str, Any] = {"grouping": grouping, "group": group}
         found |= {"households": int(members.sum()), "population_share": own.sum() / people.sum()}
         found |= ratio(own * transfers, people * transfers).columns("budget_share")
         for name, values in measures.items():
             found |= ratio(own * values, own).columns(name)
+        if found["rate_after"] == 0:  # no resample can show what the sample happened to miss
+            found["rate_after_high"] = 1 - 0.025 ** (np.sum(own**2) / own.sum() ** 2)
         return found
 
     rows = [row("Everybody", "Everybody", np.ones(len(survey), dtype=bool))]

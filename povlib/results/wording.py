@@ -33,7 +33,9 @@ def written(table: pd.DataFrame, name: str, write: Callable[..., str]) -> pd.Ser
     """A column with its interval, from the columns `name`, `name_low` and `name_high`."""
     rows = table[[name, f"{name}_low", f"{name}_high"]].itertuples(index=False)
     texts = [
-        write(value) if low == high else formats.with_interval(value, low, high, write)
+        write(value)
+        if write(low) == write(high)
+        else formats.with_interval(value, low, high, write)
         for value, low, high in rows
     ]
     return pd.Series(texts, index=table.index, dtype="str")

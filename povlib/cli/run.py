@@ -1,0 +1,57 @@
+"""`povlib run`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from povlib.cli import learner_options as flags
+from povlib.cli.printing import print_json, print_table
+from povlib.cli.survey_options import SurveyArguments, with_survey_options
+
+
+@with_survey_options
+def run(
+    surveys: SurveyArguments,
+    options: dict[str, Any],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Each study gets a folder here.")],
+    jobs: Annotated[int, typer.Option(metavar="N", help="Local Dask workers.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="An existing Dask cluster.")
+    ] = None,
+    target: flags.Target = None,
+    learner: flags.LearnerName = "default",
+    tune: flags.Tune = False,
+    grid: flags.Grid = None,
+    folds: flags.Folds = None,
+    holdout: flags.Holdout = False,
+    seed: flags.Seed = 0,
+    json: flags.Json = False,
+) -> None:
+    """Execute the country notebook for each survey: result tables and an HTML report."""
+    from povlib.runs.running import run as run_studies
+
+    options |= flags.protocol(options, folds, holdout) | (
+        {} if target is None else {"target": target}
+    )
+    search = flags.parsed_grid(tune, grid)
+    outcome = run_studies(
+        surveys,
+        out=out,
+        jobs=jobs,
+        scheduler=scheduler,
+        learner=learner,
+        grid=search,
+        seed=seed,
+        **options,
+    )
+    if json:
+        print_json({"studies": outcome.to_dict(orient="index")})
+    elif len(written := outcome.dropna(subset="report")):
+        rows = written[["status", "report"]].itertuples(name=None)
+        print_table(["Study", "Status", "Report"], rows, words=3)
+    for name, error in outcome["error"].dropna().items():
+        print(f"Error in {name}: {error}", file=sys.stderr)
+    statuses = set(outcome["status"])
+    raise typer.Exit(1 if "failed" in statuses else 2 if "refused" in statuses else 0)

@@ -1,0 +1,54 @@
+"""Cost against the poverty that is left."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from povlib import formats
+from povlib.plots.style import POLICY_COLOURS, panels, percent_ticks, policy_line, styled
+
+_MEASURES = {"post_rate": "Poverty rate left", "post_gap_index": "Poverty gap index left"}
+
+
+def dollar_ticks() -> FuncFormatter:
+    return FuncFormatter(lambda usd, _: formats.dollars(usd, 2) if usd else "0")
+
+
+@styled
+def plot_cost_curves(
+    curves: pd.DataFrame,
+    *,
+    policies: Sequence[str] | None = None,
+    intervals: pd.DataFrame | None = None,
+) -> Figure:
+    """Draw :func:`cost_curves` against the poverty rate and the gap index, as a matplotlib figure.
+
+    Costs are in dollars a year where the survey has the factors for that. ``intervals`` adds
+    bands, from a table such as the stored ``targets`` that also has the costs' two ends.
+    """
+    money = "usd_per_year" if curves["usd_per_year"].notna().any() else "cost"
+    figure, axes = panels(2, height=4.3, sharey=True)
+    for policy in policies or curves["policy"].unique():
+        curve = curves[curves["policy"] == policy]
+        for panel, measure in zip(axes, _MEASURES, strict=True):
+            look = policy_line(policy) | {"label": policy, "zorder": 3 if policy == "gap" else 2}
+            if len(curve) == 1:
+                panel.axhline(curve[money].iat[0], **look)
+                continue
+            panel.plot(curve[measure], curve[money], **look)
+            if intervals is not None:
+                band = intervals[intervals["policy"] == policy]
+                ends = band[measure], band[f"{money}_low"], band[f"{money}_high"]
+                panel.fill_between(*ends, color=POLICY_COLOURS[policy], alpha=0.15, linewidth=0)
+    for panel, label in zip(axes, _MEASURES.values(), strict=True):
+        panel.set(xlabel=label, xlim=(0, None), ylim=(0, None))
+        panel.xaxis.set_major_formatter(percent_ticks())
+    if money == "cost":
+        axes[0].set_ylabel("Cost a person a day, in the line's units")
+    else:
+        axes[0].set_ylabel("Cost a year, 2023 US dollars")
+        axes[0].yaxis.set_major_formatter(dollar_ticks())
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    return figure

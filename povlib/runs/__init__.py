@@ -1,0 +1,1 @@
+"""Executing notebooks, here or on a Dask cluster."""

@@ -1,0 +1,65 @@
+"""Find the packaged notebooks, and execute one with papermill."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import jupytext
+import papermill
+from jupyter_client.kernelspec import KernelSpec
+from jupyter_client.manager import AsyncKernelManager
+from nbformat import NotebookNode
+from traitlets.config import Config
+
+from povlib.errors import InputError
+
+_PACKAGE = Path(__file__).parents[1]
+# One thread, so that results are the same however many notebooks run at once.
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+
+
+class _OwnKernel(AsyncKernelManager):
+    """This very Python, whatever kernels the user has registered."""
+
+    @property
+    def kernel_spec(self) -> KernelSpec:
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
+        return KernelSpec(argv=argv + quiet, language="python", env=_ONE_THREAD)
+
+
+def notebook_path(name: str) -> Path:
+    """A wheel keeps the notebooks inside the package, and a clone beside it."""
+    packaged = _PACKAGE / "notebooks"
+    return (packaged if packaged.is_dir() else _PACKAGE.parent / "notebooks") / f"{name}.py"
+
+
+def read_notebook(name: str) -> NotebookNode:
+    return jupytext.read(notebook_path(name))
+
+
+def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path) -> NotebookNode:
+    """Run a notebook in a new kernel that works in `folder`. Bad input raises InputError."""
+    with tempfile.TemporaryDirectory() as sockets:
+        # Socket files, where the system has them, so that no kernel listens on a port.
+        transport = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
+        try:
+            return papermill.execute_notebook(
+                notebook,
+                None,
+                dict(parameters),
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                kernel_manager_class=_OwnKernel,
+                config=Config({"KernelManager": transport}),
+                # Not papermill's `cwd`, which would move every thread of this process.
+                resources={"metadata": {"path": str(folder)}},
+            )
+        except papermill.PapermillExecutionError as error:
+            if error.ename == InputError.__name__:
+                raise InputError(error.evalue) from None
+            raise

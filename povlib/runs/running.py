@@ -1,0 +1,87 @@
+"""Reports for many studies at once."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from povlib.errors import InputError
+from povlib.evaluation.goal import DEFAULT_TARGET, Goal
+from povlib.learners import find_learner
+from povlib.progress import announce
+from povlib.runs.job import Job
+from povlib.runs.scheduling import finish
+
+
+def run(
+    studies: str | Path | Sequence[str | Path],
+    *,
+    out: str | Path,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    data: str | Path | None = None,
+    line: float | None = None,
+    target: float = DEFAULT_TARGET,
+    learner: str = "default",
+    grid: Mapping[str, Sequence[float]] | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> pd.DataFrame:
+    """Execute the country notebook for each study, and write ``out/<study>/report.html``.
+
+    The executed notebook and the result tables lie beside each report. A study whose data,
+    settings and code are unchanged since its last run is not run again. ``jobs`` starts that many
+    local Dask workers, and ``scheduler`` uses an existing cluster. ``grid``, even ``{}``, turns on
+    the paper learner's search. ``options`` are those of :func:`evaluate`.
+
+    One study's failure does not stop the others, so read the result: one row a study, with its
+    ``status`` (``done``, ``unchanged``, ``refused`` for bad input, or ``failed``), its ``report``
+    and any ``error``.
+    """
+    Goal.of(target, None)
+    find_learner(learner, grid)
+    if jobs < 1 or (scheduler and jobs > 1):
+        raise InputError("Give either --jobs, which is 1 or more, or --scheduler.")
+    if Path(out).exists() and not Path(out).is_dir():
+        raise InputError(f"{out} is a file. Give the name of a folder to write to.")
+    parameters = {"line": line, "target": target, "learner": learner, "seed": seed}
+    parameters |= {"grid": grid and {name: list(values) for name, values in grid.items()}}
+    rows: dict[str, dict[str, str | None]] = {}
+    planned: dict[str, Job] = {}
+
+    def record(name: str, outcome: str | Exception) -> None:
+        if isinstance(outcome, str):
+            rows[name] = {"status": outcome, "report": str(Path(out, name, "report.html"))}
+        else:
+            status = "refused" if isinstance(outcome, InputError) else "failed"
+            rows[name] = {"status": status, "error": str(outcome)}
+        announce(f"{name}: {rows[name]['status']}")
+
+    for study in [studies] if isinstance(studies, str | Path) else dict.fromkeys(studies):
+        try:
+            job = Job.of(study, data, parameters | {"options": options})
+        except InputError as error:
+            record(str(study), error)
+            continue
+        if planned.setdefault(job.name.casefold(), job) is not job:
+            raise InputError(
+                f"Two of the studies are named {job.name}, and would share a folder. Give one "
+                "another `name`, or run them with different --out."
+            )
+        rows[job.name] = {}  # keeps the order given
+        if job.is_done(Path(out, job.name)):
+            record(job.name, "unchanged")
+
+    waiting = [job for job in planned.values() if not rows[job.name]]
+    if waiting:
+        announce(f"Running {', '.join(job.name for job in waiting)}")
+    for job, outcome in finish(waiting, jobs, scheduler):
+        try:
+            if not isinstance(outcome, Exception):
+                job.save(outcome, Path(out, job.name))
+            record(job.name, outcome if isinstance(outcome, Exception) else "done")
+        except InputError as error:
+            record(job.name, error)
+    index = pd.Index(list(rows), name="study")
+    return pd.DataFrame(list(rows.values()), index, ["status", "report", "error"])
