@@ -1,0 +1,1 @@
+"""The paper's variations: change one thing, and compare costs on the same resamples."""

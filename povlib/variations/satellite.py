@@ -1,0 +1,83 @@
+"""Satellite predictors, which cost nothing to ask, against a questionnaire."""
+
+import math
+from dataclasses import replace
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from povlib import published
+from povlib.errors import InputError
+from povlib.surveys.sources import SIMULATED
+from povlib.variations.comparison import Case, Cases, Comparison, Measures, Setup
+from povlib.variations.landscape import simulated_with_image
+from povlib.variations.predictors import Names, compare_sets, divide_predictors
+
+_SCREENED = ("survey", "both")
+
+
+def vary_satellite(
+    survey: Any,
+    *,
+    remote: Names = None,
+    survey_usd: float | None = None,
+    screening_usd: float | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """The gap rule's cost with the survey's predictors, with satellite ones, and with both.
+
+    The satellite predictors are those of a study's ``remote`` section, or the columns that
+    ``remote`` names. The study ``"simulated"`` comes with an image of its own. ``options`` are
+    ``target`` and those of :func:`evaluate` but ``policies``.
+
+    One row for each ``case``: ``"survey"``, ``"remote"``, ``"both"``, and ``"none"`` for the
+    universal supplement. ``change`` is the extra cost of transfers over ``"survey"`` and
+    ``change_on_usi`` over ``"none"``, as fractions, with paired 95% intervals.
+
+    ``total_usd_per_year`` adds ``survey_usd`` for each surveyed household and, where a rule asks
+    questions, ``screening_usd`` for each household in the country. Both are the paper's figures
+    unless given. ``extra_usd_per_year`` is that total less the total of ``"survey"``.
+    """
+    prices = {"survey_usd": survey_usd, "screening_usd": screening_usd}
+    return compare_satellite(survey, remote=remote, **prices, **options).table()
+
+
+def compare_satellite(
+    survey: Any,
+    *,
+    remote: Names = None,
+    survey_usd: float | None = None,
+    screening_usd: float | None = None,
+    **options: Any,
+) -> Comparison:
+    survey_usd, screening_usd = _price("survey", survey_usd), _price("screening", screening_usd)
+    if isinstance(survey, str) and survey == SIMULATED and remote is None:
+        survey = simulated_with_image()
+        options.pop("data", None)
+    setup = Setup.of(survey, **options)
+    read = setup.survey
+    bands, asked = divide_predictors(read, "remote", remote)
+    comparison = compare_sets(setup, {"survey": asked, "remote": bands, "both": [*asked, *bands]})
+
+    households = (read.prices.population or math.nan) * read.weight.sum() / read.people.sum()
+    for (case, _), measures in comparison.cases.items():
+        screening = screening_usd * households if case in _SCREENED else 0.0
+        training = survey_usd * len(read)  # even the supplement's amount is read off the survey
+        measures |= {"screening_usd_per_year": screening, "training_usd_per_year": training}
+        measures["total_usd_per_year"] = measures["usd_per_year"] + screening + training
+
+    def contrast(cases: Cases, case: Case) -> Measures:
+        own, base = (cases[key]["total_usd_per_year"] for key in (case, ("survey", "gap")))
+        return comparison.contrast(cases, case) | {"extra_usd_per_year": own - base}
+
+    settings = {"bands": len(bands), "survey_usd": survey_usd, "screening_usd": screening_usd}
+    return replace(comparison, contrast=contrast, settings=settings)
+
+
+def _price(name: str, given: float | None) -> float:
+    if given is None:
+        return published.figure(f"{name}_usd_per_household")
+    if not (isinstance(given, Real) and 0 <= float(given) < math.inf):
+        raise InputError(f"`{name}_usd` must be US dollars a household, 0 or more, not {given!r}.")
+    return given
