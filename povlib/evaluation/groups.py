@@ -41,7 +41,8 @@ def group_table(
         found |= ratio(own * transfers, people * transfers).columns("budget_share")
         for name, values in measures.items():
             found |= ratio(own * values, own).columns(name)
-        if found["rate_after"] == 0:  # no resample can show what the sample happened to miss
+        # No resample can show what the sample happened to miss, so bound a zero exactly.
+        if found["rate_after"] == 0 < found["rate_before"]:
             found["rate_after_high"] = 1 - 0.025 ** (np.sum(own**2) / own.sum() ** 2)
         return found
 

@@ -1,5 +1,6 @@
 """Cost against the poverty that is left."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -13,7 +14,8 @@ _MEASURES = {"post_rate": "Poverty rate left", "post_gap_index": "Poverty gap in
 
 
 def dollar_ticks() -> FuncFormatter:
-    return FuncFormatter(lambda usd, _: formats.dollars(usd, 2) if usd else "0")
+    """$1.25B, $1.5B, $2B: exact, with no trailing zeros."""
+    return FuncFormatter(lambda usd, _: re.sub(r"\.?0*(?=[MBT])", "", formats.dollars(usd, 5)))
 
 
 @styled

@@ -39,7 +39,7 @@ POLICIES = {
     "pmt_gap": Policy("Proxy means test, learned amount", binary.pmt_gap),
     "ubi": Policy("Universal basic income", yardsticks.ubi),
     "usi": Policy("Universal supplement", yardsticks.usi),
-    "oracle": Policy("Oracle (sees consumption)", yardsticks.oracle, sees_consumption=True),
+    "oracle": Policy("Oracle, who sees consumption", yardsticks.oracle, sees_consumption=True),
 }
 
 

@@ -139,8 +139,15 @@ def reach(results: Results) -> None:
             caption="Poverty left by the gap rule, with 95% intervals.",
             evidence=evidence,
         )
-    caption = "Who the gap rule reaches, with 95% intervals. Shares are of people."
-    table(groups_table(summary, groups), caption=caption, evidence=evidence)
+    # A narrow column then breaks before an interval, and never inside it.
+    shown = groups_table(summary, groups).replace(
+        r"(?<=[\d%]) to (?=[$\d])", "\xa0to\xa0", regex=True
+    )
+    parts = [part for _, part in shown.iloc[1:].groupby("By", sort=False)] or [shown]
+    for part in parts:
+        by = part["By"].iat[0]
+        caption = f"Who the gap rule reaches, with 95% intervals: {by}"
+        table(part.drop(columns="By"), caption=caption, evidence=evidence)
     download(groups, "groups.csv")
 
 
@@ -174,7 +181,7 @@ def assumptions(results: Results) -> None:
         "Method": published.CITATION,
     }
     rows = [*facts.items(), *(("Note on the data", note) for note in summary["notes"])]
-    table(pd.DataFrame(rows, columns=["Item", "Basis"]), evidence=summary["evidence"])
+    table(pd.DataFrame(rows, columns=["Item", "Basis"]))
 
 
 SECTIONS = {
