@@ -6,7 +6,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -36,15 +36,38 @@ def refuse_to_overwrite(output: str | Path, *inputs: object) -> None:
 
 
 @contextmanager
+def _named_when_whole(draft: Path) -> Iterator[Path]:
+    """On Linux a draft has no name until it is finished, so that a killed run leaves nothing."""
+    unnamed = None
+    if hasattr(os, "O_TMPFILE") and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):  # not every file system can
+            unnamed = os.open(draft.parent, os.O_TMPFILE | os.O_RDWR, 0o666)
+    if unnamed is None:
+        yield draft
+        return
+    try:
+        handle = Path(f"/proc/self/fd/{unnamed}")
+        yield handle
+        os.fsync(unnamed)
+        # Only with a descriptor, unused here, does Python make the call that follows the handle.
+        os.link(handle, draft, src_dir_fd=unnamed)
+    finally:
+        os.close(unnamed)
+
+
+@contextmanager
 def whole_file(path: str | Path) -> Iterator[Path]:
     """A draft to write to, which replaces `path` only if the block succeeds."""
     path = Path(path)
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file to write.")
+    if path.exists() and not path.is_file():
+        raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
     draft = _draft_beside(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        yield draft
+        with _named_when_whole(draft) as writable:
+            yield writable
         draft.replace(path)
     except OSError as error:
         raise _cannot_write(path, error) from error
