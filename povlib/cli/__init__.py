@@ -6,6 +6,7 @@ import sys
 import typer
 
 from povlib.cli.cost import cost
+from povlib.cli.programme import assign, fit
 from povlib.cli.run import run
 from povlib.cli.world import fetch, world
 from povlib.errors import InputError
@@ -19,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (cost, run, fetch, world):
+for command in (cost, run, fit, assign, fetch, world):
     app.command()(command)
 
 

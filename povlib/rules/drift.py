@@ -1,0 +1,73 @@
+"""Whether a registry's answers look like the survey's."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from povlib import formats
+from povlib.arrays import Floats, Ints
+from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
+from povlib.learners.terms import is_category
+from povlib.rules.learning import blurred
+from povlib.rules.schema import Profile, Question
+
+_CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
+_UNLIKE = 0.15  # the share of households that would have to answer otherwise, beyond chance
+
+
+def _groups(answers: pd.Series, cuts: tuple[float, ...]) -> tuple[Ints, int]:
+    """Each household's group, and how many groups there are. The last is "no answer"."""
+    if is_category(answers):
+        count = len(answers.cat.categories) + 1
+        return answers.array.codes.astype(np.intp) % count, count
+    values = answers.to_numpy(dtype=float)
+    return np.where(np.isnan(values), len(cuts) + 1, np.searchsorted(cuts, values)), len(cuts) + 2
+
+
+def group_counts(answers: pd.Series, cuts: tuple[float, ...]) -> Ints:
+    group, count = _groups(answers, cuts)
+    return np.bincount(group, minlength=count)
+
+
+def profile_of(answers: pd.Series, weight: Floats) -> Profile:
+    """To the nearest hundredth, and zero for a group of under ten households."""
+    cuts: tuple[float, ...] = ()
+    if not is_category(answers) and answers.notna().any():
+        known = blurred(answers.dropna().to_numpy(dtype=float))
+        cuts = tuple(np.unique(np.quantile(known, _CUTS, method="nearest")).tolist())
+    group, count = _groups(answers, cuts)
+    households, weights = group_counts(answers, cuts), np.bincount(group, weight, count)
+
+    def shares(totals: Floats | Ints) -> tuple[float, ...]:
+        return tuple(
+            (np.round(totals / totals.sum(), 2) * (households >= FEWEST_HOUSEHOLDS)).tolist()
+        )
+
+    return Profile(cuts=cuts, population=shares(weights), sample=shares(households))
+
+
+def difference(question: Question, counts: Ints, surveyed: int) -> str | None:
+    """The largest difference in words, if the registry is unlike the population and the sample."""
+    seen = counts / counts.sum()
+    expected = np.array([question.profile.population, question.profile.sample])
+    # Without the differences that rounding alone can make, which add up over many categories.
+    distance = np.maximum(np.abs(seen - expected) - 0.005, 0).sum(axis=1).min() / 2
+    noise = np.sqrt(expected[0] * (1 - expected[0]) * (1 / counts.sum() + 1 / surveyed)).sum()
+    if distance <= _UNLIKE + noise:
+        return None
+    worst = int(np.argmax(seen - expected[0]))
+    return (
+        f"{question.column} is {_group_names(question)[worst]} for "
+        f"{formats.percent(seen[worst], 0)} of households, against "
+        f"{formats.percent(expected[0, worst], 0)} in the survey"
+    )
+
+
+def _group_names(question: Question) -> list[str]:
+    cuts = [f"{cut:g}" for cut in question.profile.cuts]
+    names = [repr(name) for name in question.categories]
+    if question.kind == "quantity":
+        between = [f"over {low} and up to {high}" for low, high in pairwise(cuts)]
+        names = [f"up to {cuts[0]}", *between, f"over {cuts[-1]}"] if cuts else ["given"]
+    return [*names, "missing or not understood"]
