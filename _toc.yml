@@ -6,6 +6,7 @@ root: book/index
 parts:
   - caption: Explore
     chapters:
+      - file: book/explorer
   - caption: Results
     chapters:
   - caption: Countries

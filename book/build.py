@@ -150,6 +150,7 @@ def execute(notebook: nbformat.NotebookNode, parameters: dict[str, str]) -> nbfo
             language="python",
             progress_bar=False,
             cwd=scratch,
+            shutdown_kernel="immediate",
             config=Config({"KernelManager": kernel}),
         )
 

@@ -16,6 +16,7 @@ Format = Callable[[Any], str]
 
 # A cell that opens with a figure, as "$1.4B" and "0.9 (0.8 to 1.0)" do.
 _FIGURE = re.compile(r"[−+\-<>≤≥]?\s?\$?(\d[\d,]*(?:\.\d+)?)([MBT](?![a-z]))?")
+_INTERVAL = re.compile(r"\(\S+ to \S+\)$")
 _SCALES = {None: 1.0, "M": 1e6, "B": 1e9, "T": 1e12}
 _LONGEST_FIGURE = 36
 
@@ -47,7 +48,7 @@ def table(
         ranks = _ranks(values, texts, figures) if sortable else [""] * len(texts)
         start, end = ("td", "td") if place else ('th scope="row"', "th")
         cells = zip(texts, ranks, strict=True)
-        columns.append([f"<{start}{style}{rank}>{escape(text)}</{end}>" for text, rank in cells])
+        columns.append([f"<{start}{style}{rank}>{_marked(text)}</{end}>" for text, rank in cells])
     rows = "\n".join(f"<tr>{''.join(cells)}</tr>" for cells in zip(*columns, strict=True))
     heading, plain_heading = labelled(caption, evidence)
     html = (
@@ -61,6 +62,11 @@ def table(
         *(" | ".join(row) for row in [plain, *zip(*plain.values(), strict=True)]),
     ]
     emit(html, "\n".join(lines).strip(), "table")
+
+
+def _marked(text: str) -> str:
+    """A cell's HTML, in which an interval stays whole and may drop to a line of its own."""
+    return _INTERVAL.sub(r'<span class="pov-interval">\g<0></span>', escape(text))
 
 
 def _written(values: pd.Series, write: Format | None) -> list[str]:
