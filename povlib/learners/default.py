@@ -1,6 +1,6 @@
 """The default learner: one ridge for the centre of log consumption, and one for its spread."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -130,4 +130,4 @@ def _fit_points(
     difference = np.zeros(len(reach))
     if len(divided):
         difference[divided] = fit.slopes[len(reach) :] * reach[divided] * side_reach * reach[side]
-    return RidgeFit(fit.intercept, fit.slopes[: len(reach)] * reach, fit.out_of_fold), difference
+    return replace(fit, slopes=fit.slopes[: len(reach)] * reach), difference

@@ -22,6 +22,7 @@ class RidgeFit:
     intercept: float
     slopes: Floats
     out_of_fold: Floats
+    penalty: float
 
 
 def fit_ridge(
@@ -50,17 +51,18 @@ def fit_ridge(
     for number, _, block in kept or blocks():
         moments[number] += block @ block.T
     whole = moments.sum(axis=0)
-    penalty = np.diag(np.r_[1e-9, np.full(columns, _best_penalty(whole))])
+    penalty = _best_penalty(whole)
+    penalties = np.diag(np.r_[1e-9, np.full(columns, penalty)])
 
     def solve(sums: Floats) -> Floats:
-        return np.linalg.solve(sums[:-1, :-1] + penalty, sums[:-1, -1])
+        return np.linalg.solve(sums[:-1, :-1] + penalties, sums[:-1, -1])
 
     without = [solve(whole - own) for own in moments]
     out_of_fold = np.empty(len(outcome))
     for number, rows, block in kept or blocks():
         out_of_fold[rows] = mean + without[number] @ block[:-1]
     coefficients = solve(whole)
-    return RidgeFit(float(mean + coefficients[0]), coefficients[1:], out_of_fold)
+    return RidgeFit(float(mean + coefficients[0]), coefficients[1:], out_of_fold, penalty)
 
 
 def _best_penalty(sums: Floats) -> float:

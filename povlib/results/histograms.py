@@ -18,7 +18,7 @@ def histogram(values: Floats, people: Floats, edges: Floats) -> pd.DataFrame:
     """
     held = np.clip(values, edges[0], edges[-1])
     counts, _ = np.histogram(held, edges)
-    weights, _ = np.histogram(held, edges, weights=people / people.sum())
+    weights, _ = np.histogram(held, edges, weights=people)
     bars: list[list[float]] = []
     for step in np.flatnonzero(counts):
         if not bars or bars[-1][2] >= FEWEST_HOUSEHOLDS:
@@ -28,7 +28,8 @@ def histogram(values: Floats, people: Floats, edges: Floats) -> pd.DataFrame:
     if len(bars) > 1 and bars[-1][2] < FEWEST_HOUSEHOLDS:
         (low, _, *first), (_, high, *last) = bars[-2:]
         bars[-2:] = [[low, high, first[0] + last[0], first[1] + last[1]]]
-    return pd.DataFrame(bars, columns=["low", "high", "households", "share"])
+    table = pd.DataFrame(bars, columns=["low", "high", "households", "share"])
+    return table.assign(share=table["share"] / people.sum())
 
 
 def transfer_sizes(transfers: pd.DataFrame, people: Floats, line: float) -> pd.DataFrame:

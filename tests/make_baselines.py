@@ -1,0 +1,30 @@
+"""Execute every notebook with its defaults and keep the text of its outputs: `make baselines`."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from povlib.runs.notebooks import execute, notebook_path, read_notebook
+
+BASELINES = Path(__file__).parent / "baselines"
+NOTEBOOKS = sorted(path.stem for path in notebook_path("country").parent.glob("*.py"))
+
+
+def baseline(name):
+    with tempfile.TemporaryDirectory() as scratch:
+        notebook = execute(read_notebook(name), {}, Path(scratch))
+    notebook.metadata = nbformat.from_dict({"kernelspec": notebook.metadata.kernelspec})
+    for number, cell in enumerate(notebook.cells):
+        cell.id, cell.metadata = f"cell-{number}", nbformat.from_dict({"tags": cell.metadata.tags})
+        for output in cell.get("outputs", []):
+            if "image/png" in output.get("data", {}):
+                output.data["image/png"] = ""  # nbval compares a figure's alt text, not its pixels
+    return notebook
+
+
+if __name__ == "__main__":
+    os.environ.pop("POVLIB_DATA", None)
+    for name in NOTEBOOKS:
+        nbformat.write(baseline(name), BASELINES / f"{name}.ipynb")
