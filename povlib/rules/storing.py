@@ -22,10 +22,10 @@ def programme_results(
     studies: Iterable[str | Path | Survey],
     *,
     data: str | Path | None = None,
-    samples: int = 300,
+    samples: int = 250,
     households: int = 6000,
     population: int = 240_000,
-    holdouts: int = 8,
+    holdouts: int = 6,
     target: float = DEFAULT_TARGET,
     seed: int = 0,
 ) -> Results:
