@@ -27,6 +27,8 @@ _HOMES = {
     "run": "runs.running",
     "simulate": "surveys.simulated",
     "Survey": "surveys.survey",
+    "check": "surveys.checking",
+    "init": "surveys.drafting",
     "read_survey": "surveys.reading",
     "studies": "surveys.builtin",
     "vary_geography": "variations.predictors",

@@ -8,6 +8,7 @@ import typer
 from povlib.cli.cost import cost
 from povlib.cli.programme import assign, fit
 from povlib.cli.run import run
+from povlib.cli.surveys import check, init, studies
 from povlib.cli.world import fetch, world
 from povlib.errors import InputError
 from povlib.progress import show_progress
@@ -20,7 +21,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (cost, run, fit, assign, fetch, world):
+for command in (studies, init, check, cost, run, fit, assign, fetch, world):
     app.command()(command)
 
 

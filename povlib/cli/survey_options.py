@@ -28,6 +28,7 @@ _FLAGS: dict[str, tuple[type, str | None, str]] = {
     "ppp": (int, "YEAR", "Convert a study to 2017 or 2021 PPP dollars, and take that line."),
     "missing": (str, "A,B", "Codes and words that mean no answer, such as -99."),
     "drop_missing": (bool, None, "Leave out households that lack consumption, weight or size."),
+    "accept": (str, "A,B", "Predictors that you vouch for, which the checks pass over."),
     "encoding": (str, "NAME", "The file's encoding, if it is misjudged."),
     "separator": (str, "CHAR", "The file's separator, if it is misjudged."),
     "decimal": (str, "CHAR", "The decimal mark, '.' or ','."),
@@ -36,10 +37,13 @@ _FLAGS: dict[str, tuple[type, str | None, str]] = {
 }
 
 
+def flag(name: str) -> Any:
+    _, metavar, help_text = _FLAGS[name]
+    return typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help_text)
+
+
 def _parameter(name: str) -> inspect.Parameter:
-    kind, metavar, help_text = _FLAGS[name]
-    option = typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=help_text)
-    annotation: Any = Annotated[kind | None, option]
+    annotation: Any = Annotated[_FLAGS[name][0] | None, flag(name)]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )

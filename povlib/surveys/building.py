@@ -2,25 +2,29 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from povlib.arrays import Bools
+from povlib.arrays import Bools, Ints
 from povlib.errors import InputError, suggestion
 from povlib.surveys import design
 from povlib.surveys.codebook import Coding
 from povlib.surveys.joining import Joined, gather, identifiers
 from povlib.surveys.money import money
-from povlib.surveys.questions import read_question
+from povlib.surveys.questions import kind_of, numbers_in, read_question
+from povlib.surveys.remote import Points, with_remote
 from povlib.surveys.roster import summarise
 from povlib.surveys.study import Consumption, Question, Study
 from povlib.surveys.survey import Survey
+from povlib.surveys.suspects import listed
 from povlib.tables import limits
-from povlib.tables.cells import counted
+from povlib.tables.cells import counted, text_of
 from povlib.tables.column import Column
 from povlib.tables.table import Table
 
+_FEWEST_IDS = 50
 _MOST_GROUPINGS, _MOST_GROUPS = 4, 15  # to report by, where the study names none
 
 
@@ -29,6 +33,7 @@ class Tables:
     main: Table
     others: Sequence[Joined] = ()
     roster: Joined | None = None
+    remote: Path | Points | None = None
 
 
 def build_survey(
@@ -58,21 +63,20 @@ def build_survey(
     ids = design.household_ids([columns[name] for name in study.id], rows)
     kept = np.flatnonzero(rows.keep)
     notes += rows.notes
+    if not study.weight:
+        notes.append("No weight was named, so every household has a weight of 1.")
+    if not study.size and not study.replication:
+        notes.append("No size was named, so every household counts as 1 person.")
     cluster, stratum = design.nested(cluster[kept], stratum[kept], notes)
     cluster_ids = identifiers(clusters).iloc[kept].reset_index(drop=True) if clusters else None
+    place = [study.remote.latitude, study.remote.longitude] if study.remote else []
+    coordinates = [numbers_in(columns[name].take(kept), study.missing) for name in place]
     columns.clear()
 
-    codebook: dict[str, Coding] = {}
-    values, labels = {}, {}
-    for name, question in questions.items():
-        column = answers.pop(name)
-        column = column if rows.keep.all() else column.take(kept)
-        most = limits.CATEGORIES if name in study.predictors else None
-        codebook[name], values[name] = read_question(question, column, notes, most=most)
-        labels[name] = question.label or column.label
-    frame = pd.DataFrame(values, index=pd.RangeIndex(len(kept)), copy=False)
-    predictors = [name for name in questions if name in study.predictors]
-    return Survey(
+    labels = {name: question.label or answers[name].label for name, question in questions.items()}
+    codebook, frame = _answers(study, questions, answers, kept, notes)
+    predictors = [name for name in frame if name in study.predictors]
+    survey = Survey(
         name=study.name,
         title=study.title or study.name,
         country=study.country,
@@ -95,6 +99,48 @@ def build_survey(
         report_by=_report_by(study, frame),
         notes=tuple(dict.fromkeys(notes)),
     )
+    if study.remote and tables.remote:
+        survey = with_remote(
+            survey,
+            tables.remote,
+            latitude=coordinates[0],
+            longitude=coordinates[1],
+            bands=study.remote.bands,
+            max_distance_km=study.remote.max_distance_km,
+        )
+    return survey
+
+
+def _answers(
+    study: Study,
+    questions: Mapping[str, Question],
+    answers: dict[str, Column],
+    kept: Ints,
+    notes: list[str],
+) -> tuple[dict[str, Coding], pd.DataFrame]:
+    """Each raw column is let go as it is read, so that the table is never held twice."""
+    codebook, values, filled = {}, {}, []
+    for name, question in questions.items():
+        column = answers.pop(name)
+        column = column if len(kept) == len(column.values) else column.take(kept)
+        question = question.model_copy(update={"kind": kind_of(question, column, notes)})
+        if question.kind == "category" and name in study.predictors and not question.accept:
+            levels = column.values.nunique()
+            if levels > max(len(kept) / 2, _FEWEST_IDS):
+                notes.append(
+                    f"{name!r} has {levels:,} categories among {len(kept):,} households, like an "
+                    "identifier or free text. It was left out of the predictors."
+                )
+                continue
+        coding, read = read_question(question, column, notes)
+        codebook[name], values[name] = coding, read.values
+        if coding.kind == "category":
+            values[name] = read.values.cat.remove_unused_categories()
+        if read.filled and not question.from_roster:
+            filled.append(f"{name!r} as {text_of(coding.empty)} ({read.filled:,})")
+    if filled:
+        notes.append(f"Empty cells were filled as the study says: {listed(filled)}.")
+    return codebook, pd.DataFrame(values, index=pd.RangeIndex(len(kept)), copy=False)
 
 
 def _questions(study: Study, tables: Tables, notes: list[str]) -> dict[str, Question]:
@@ -106,7 +152,7 @@ def _questions(study: Study, tables: Tables, notes: list[str]) -> dict[str, Ques
         questions = {name: question for name, question in questions.items() if name not in lost}
         notes.append(
             f"The member roster was not found, so the {counted(len(lost), 'predictor')} taken "
-            f"from it are left out ({', '.join(lost)}). With them, costs would be a little lower."
+            f"from it are left out ({', '.join(lost)})."
         )
     return {
         name: question.model_copy(update={"missing": (*question.missing, *study.missing)})

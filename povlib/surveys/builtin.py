@@ -14,7 +14,7 @@ def builtin_studies(data: str | Path | None = None) -> pd.DataFrame:
     the study reads) and ``source`` (where to get them). ``data`` is the folder of surveys, by
     default ``$POVLIB_DATA``.
     """
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for name in builtin_names():
         if name == SIMULATED:
             rows.append((name, "A simulated country", None, None, True, [], "Nothing to get."))

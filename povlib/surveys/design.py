@@ -62,15 +62,12 @@ class Rows:
 def weights_and_sizes(
     weight: Column | None, size: Column | None, rows: Rows
 ) -> tuple[Floats, Floats]:
-    weights, sizes = np.ones(len(rows.keep)), np.ones(len(rows.keep))
-    if weight is None:
-        rows.notes.append("No weight was named, so every household has a weight of 1.")
-    else:
+    weights: Floats = np.ones(len(rows.keep))
+    sizes: Floats = np.ones(len(rows.keep))
+    if weight is not None:
         weights = rows.amounts(weight)
         rows.drop(weight, weights == 0, "is zero")
-    if size is None:
-        rows.notes.append("No size was named, so every household counts as 1 person.")
-    else:
+    if size is not None:
         sizes = rows.positive(size)
     return weights, sizes
 

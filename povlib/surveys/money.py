@@ -23,7 +23,7 @@ def _value(figure: Figure | None) -> float | None:
 
 def _packaged_ppp(study: Study, year: int | None) -> float | None:
     ppp = price_levels()[f"ppp_{year}"].get(study.country) if year else None
-    return None if pd.isna(ppp) else float(ppp)
+    return None if ppp is None or pd.isna(ppp) else float(ppp)
 
 
 def _to_other_round(study: Study, ppp: int) -> float:
@@ -43,41 +43,51 @@ def _to_other_round(study: Study, ppp: int) -> float:
     return forward if ppp == 2021 else 1 / forward
 
 
+def _local_per_unit(study: Study, unit: str) -> float | None:
+    """Local currency in one of the study's units; an error if that is needed and not known."""
+    given, line = study.prices, study.line
+    if not given.ppp_year:
+        if line and line.unit and line.unit != unit:
+            raise InputError(
+                f"{study.name}: `line.unit` is not consumption's: give `prices.ppp_year`."
+            )
+        return 1.0 if unit == "local" else None
+    if unit == "local" and line and line.unit is None:
+        raise InputError(f"{study.name}: say which `line.unit` is meant, ppp or local.")
+    rate, cpi = _value(given.ppp) or _packaged_ppp(study, given.ppp_year), _value(given.cpi)
+    if rate and cpi:
+        return rate * cpi
+    if unit == "local" or (line and line.unit == "local"):
+        lacking = (
+            f"`prices.cpi`: consumer prices in the survey period over those of {given.ppp_year}"
+            if rate
+            else "the `country`, or `prices.ppp`, and `prices.cpi`"
+        )
+        raise InputError(f"{study.name}: to turn local currency into PPP dollars, give {lacking}.")
+    return None
+
+
 def money(study: Study, unit: str, *, ppp: int | None, line: float | None) -> Money:
     """`unit` is that of the study's consumption; `ppp` and `line` are the user's changes."""
-    given, year = study.prices, study.prices.ppp_year
-    rate, cpi = _value(given.ppp) or _packaged_ppp(study, year), _value(given.cpi)
-    local_per_unit = rate * cpi if rate and cpi and year else None
-    stated = study.line
-    local_line = stated is not None and (stated.unit == "local" or (not year and unit == "local"))
-    if stated and stated.unit == "ppp" and unit == "local" and not year:
-        raise InputError(f"{study.name}: a line in PPP dollars needs `prices.ppp_year`.")
-    if not year and unit == "local":
-        local_per_unit = 1.0
-        if stated is None and line is None:
-            raise InputError(
-                f"{study.name}: consumption is in local currency, so give either `prices.ppp_year`, "
-                "`prices.cpi` and `country`, for the international line, or a national `line`."
-            )
-    elif year and unit == "local" and stated and stated.unit is None:
-        raise InputError(f"{study.name}: say which `line.unit` is meant, ppp or local.")
-    if local_per_unit is None and (unit == "local" or local_line):
-        lacking = "`prices.cpi`" if rate else "`prices.ppp`, or a `country` whose PPP is known"
-        raise InputError(f"{study.name}: to turn local currency into PPP dollars, give {lacking}.")
-
-    change, usd = 1.0, _value(given.usd_per_unit)
+    given, year, stated = study.prices, study.prices.ppp_year, study.line
+    if unit == "local" and not (year or stated or line):
+        raise InputError(
+            f"{study.name}: consumption is in local currency. Give `country`, `prices.ppp_year` "
+            "and `prices.cpi`, for the international line; or give a national `line`."
+        )
+    local, usd, change = _local_per_unit(study, unit), _value(given.usd_per_unit), 1.0
     if ppp is not None and ppp != year:
         if ppp not in INTERNATIONAL_LINE:
             raise InputError(f"--ppp is 2017 or 2021, not {ppp!r}.")
         change, year = _to_other_round(study, ppp), ppp
-        usd, local_per_unit = usd and usd / change, local_per_unit and local_per_unit / change
+        usd, local, stated = usd and usd / change, local and local / change, None
     if usd is None and study.country and year:
         usd = usd_per_ppp_dollar(study.country, year)
-
-    if line is None and stated and (local_line or year == given.ppp_year):
-        line = stated.value / DAYS[stated.period] / (local_line and local_per_unit or 1.0)
+    if line is None and stated:
+        line = stated.value / DAYS[stated.period]
+        line /= local if local and stated.unit == "local" else 1
     return Money(
-        factor=1 / local_per_unit if unit == "local" and local_per_unit else change,
-        line=line or INTERNATIONAL_LINE[year or 2017],
-        prices=Prices(_value(given.population), usd, local_per_unit, given.currency, year),
+        factor=1 / local if local and unit == "local" else change,
+        line=float(line or INTERNATIONAL_LINE[year or 2017]),
+        prices=Prices(_value(given.population), usd, local, given.currency, year),
     )

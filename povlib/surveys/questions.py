@@ -6,8 +6,9 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from povlib.arrays import Floats
 from povlib.errors import InputError
-from povlib.surveys.codebook import Coding, decode
+from povlib.surveys.codebook import Coding, Decoded, decode
 from povlib.surveys.study import Question
 from povlib.tables import limits
 from povlib.tables.cells import (
@@ -29,15 +30,13 @@ _NO_ANSWER = re.compile(
 )
 
 
-def read_question(
-    question: Question, column: Column, notes: list[str], *, most: int | None = limits.CATEGORIES
-) -> tuple[Coding, pd.Series]:
+def read_question(question: Question, column: Column, notes: list[str]) -> tuple[Coding, Decoded]:
     """The column's coding and its values. Every answer must be understood."""
-    kind = question.kind or ("category" if question.categories else _kind(question, column, notes))
+    kind = kind_of(question, column, notes)
     if kind == "quantity":
         coding = _quantity(question, column, notes)
     else:
-        coding = _category(question, column, most)
+        coding = _category(question, column)
     read = decode(coding, column)
     if read.unseen:
         problem = "is not a number"
@@ -49,12 +48,19 @@ def read_question(
             f"{examples(read.unseen_answers)}. {fix} correct them, or list them as missing "
             "(--missing, or `missing` in a study file)."
         )
-    values = read.values
-    return coding, values.cat.remove_unused_categories() if kind == "category" else values
+    return coding, read
 
 
-def _kind(question: Question, column: Column, notes: list[str]) -> str:
+def numbers_in(column: Column, missing: tuple[str, ...] = ()) -> Floats:
+    """A column that must hold numbers."""
+    question = Question(kind="quantity", missing=missing)
+    return read_question(question, column, [])[1].values.to_numpy()
+
+
+def kind_of(question: Question, column: Column, notes: list[str]) -> str:
     """Labelled codes and text are categories. Numbers, and yes and no, are quantities."""
+    if question.kind or question.categories:
+        return question.kind or "category"
     dtype = column.values.dtype
     if dtype.kind in "fiub" and not column.value_labels:
         return "quantity"
@@ -109,17 +115,18 @@ def _quantity(question: Question, column: Column, notes: list[str]) -> Coding:
         ) from None
 
 
-def _category(question: Question, column: Column, most: int | None) -> Coding:
+def _category(question: Question, column: Column) -> Coding:
     codes, found = distinct(column.values)
     if question.categories:
         categories = _declared(question.categories, column)
     else:
-        if most is not None and len(found) > 5 * most:  # too many to be spellings of fewer
-            raise _too_many(column, len(found), most)
+        if len(found) > limits.CATEGORIES:
+            raise InputError(
+                f"{column} has {len(found):,} categories; the limit is {limits.CATEGORIES:,}. It "
+                "may be an identifier or free text: leave it out, or group its answers."
+            )
         counts = np.bincount(codes[codes >= 0], minlength=len(found))
         categories = _observed(found, counts.tolist(), column, question.missing)
-        if most is not None and len(categories) > most:
-            raise _too_many(column, len(categories), most)
     empty = question.empty
     if empty is not None:
         same = (name for name, others in categories.items() if empty in (name, *others))
@@ -131,13 +138,6 @@ def _category(question: Question, column: Column, most: int | None) -> Coding:
         categories=categories,
         missing=question.missing,
         empty=empty,
-    )
-
-
-def _too_many(column: Column, count: int, most: int) -> InputError:
-    return InputError(
-        f"{column} has {count:,} categories; the limit is {most:,}. It may be an identifier or "
-        "free text: leave it out of the predictors, or group its answers."
     )
 
 

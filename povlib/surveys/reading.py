@@ -4,27 +4,30 @@ import hashlib
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from povlib.errors import InputError, suggestion
-from povlib.surveys import simulated, sources
+from povlib.surveys import guards, rubric, simulated, sources
 from povlib.surveys.building import Tables, build_survey, few_groups
 from povlib.surveys.codebook import Coding
 from povlib.surveys.joining import Joined
+from povlib.surveys.remote import Points
+from povlib.surveys.replication import open_replication
 from povlib.surveys.sources import Located
-from povlib.surveys.study import Consumption, File, Question, Study
+from povlib.surveys.study import File, Question, Study
 from povlib.surveys.survey import Survey
 from povlib.tables.opening import existing_file, open_table
 from povlib.tables.table import Layout
 
-Source = str | Path | pd.DataFrame | Survey
+Source: TypeAlias = str | Path | pd.DataFrame | Survey
 Names = str | Sequence[str] | None
 
 _LAYOUT = ("encoding", "separator", "decimal", "sheet", "header_row")
-_FOR_STUDIES = {"line", "ppp", "predictors", "extras", "test_column", "drop_missing"}
+_FOR_STUDIES = {"line", "ppp", "predictors", "extras", "test_column", "drop_missing", "accept"}
 
 
 def read_survey(
@@ -45,6 +48,7 @@ def read_survey(
     ppp: int | None = None,
     missing: Names = None,
     drop_missing: bool = False,
+    accept: Names = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -84,6 +88,8 @@ def read_survey(
         Codes and words that mean "no answer", such as ``-99``.
     drop_missing
         Leave out the households that lack consumption, a weight, a size or a design column.
+    accept
+        Predictors that you vouch for, which the checks on single predictors then pass over.
     encoding, separator, decimal, sheet, header_row
         How a data file is written, where that cannot be told from the file.
 
@@ -96,7 +102,7 @@ def read_survey(
         name: value for name, value in locals().items() if value is not None and value is not False
     }
     del given["source"]
-    if line is not None and not (isinstance(line, int | float) and 0 < line < math.inf):
+    if line is not None and not (isinstance(line, Real) and 0 < float(line) < math.inf):
         raise InputError(f"The poverty line must be a positive number, not {line!r}.")
     if isinstance(source, Survey):
         return _adjusted(source, given, {"line", "predictors"})
@@ -105,7 +111,8 @@ def read_survey(
     if isinstance(source, pd.DataFrame) or (kind := sources.source_kind(source)) == "file":
         return _read_table(source, given)
     if source == sources.SIMULATED:
-        return _adjusted(_simulated(), given, {"line", "predictors", "data"})
+        survey = _adjusted(_simulated(), given, {"line", "predictors", "data"})
+        return replace(survey, notes=(*survey.notes, *guards.unit_notes(survey, "consumption")))
     _refuse_others(given, _FOR_STUDIES | ({"data"} if kind != "folder" else set()), str(source))
     return _read_study(sources.locate(source, data), given)
 
@@ -190,7 +197,7 @@ def _read_table(source: str | Path | pd.DataFrame, given: dict[str, Any]) -> Sur
             f"{table.name}: name its column of consumption a person a day with --consumption, or "
             "let `povlib init` draft a study file."
         )
-    lists = {name: _names(given.get(name)) for name in ("id", "cluster", "strata", "missing")}
+    described = {name: _names(given.get(name)) for name in ("id", "cluster", "strata", "missing")}
     codes = {table.position(name) for name in _names(given.get("categorical"))}
     asked = {
         role: {table.position(name): name for name in _names(given.get(role))}
@@ -199,40 +206,64 @@ def _read_table(source: str | Path | pd.DataFrame, given: dict[str, Any]) -> Sur
     for position in codes - {*asked["predictors"], *asked["extras"]}:
         raise InputError(f"--categorical names {table.names[position]!r}: add it to --predictors.")
     questions = {
-        role: {
-            name: Question(kind="category" if at in codes else None) for at, name in names.items()
-        }
+        role: {name: _question(name, at in codes) for at, name in names.items()}
         for role, names in asked.items()
     }
     stem = "survey" if isinstance(source, pd.DataFrame) else Path(source).name.partition(".")[0]
-    study = Study(
-        name=sources.safe_name(stem),
-        files=(File(path=table.name),),
-        consumption=Consumption(
-            column=given["consumption"], per="person", period="day", unit="ppp"
-        ),
-        **{name: given.get(name) for name in ("weight", "size", "test_column")},
-        drop_missing=given.get("drop_missing", False),
-        **lists,
-        **questions,
+    outcome = {"column": str(given["consumption"]), "per": "person", "period": "day", "unit": "ppp"}
+    study = Study.model_validate(
+        {"name": sources.safe_name(stem), "files": table.name, "consumption": outcome}
+        | {name: str(given[name]) for name in given.keys() & {"weight", "size"}}
+        | described
+        | questions
     )
+    study = _amended(study, given)
     survey = build_survey(study, Tables(table), line=given.get("line"))
-    return replace(survey, checksums=input_checksums(source))
+    return replace(guards.guarded(survey, study), checksums=input_checksums(source))
 
 
-def _read_study(located: Located, given: dict[str, Any]) -> Survey:
-    checksums = located.checksums()
-    study, tables = located.study, _open(located)
-    extras = {name: Question() for name in _names(given.get("extras"))}
+def _question(name: str, categorical: bool) -> Question:
+    group: Any = "geography" if rubric.included(name) is rubric.GEOGRAPHY else "household"
+    return Question(kind="category" if categorical else None, group=group)
+
+
+def _amended(study: Study, given: dict[str, Any]) -> Study:
+    """The study with the options that any source of rows takes."""
     changes = {name: given[name] for name in given.keys() & {"test_column", "drop_missing"}}
+    extras = {name: Question() for name in _names(given.get("extras"))}
     changes["extras"] = extras | study.extras
     if study.report_by is not None:
         changes["report_by"] = tuple(dict.fromkeys([*study.report_by, *extras]))
-    study = study.model_copy(update=changes)
+    changes["predictors"] = study.predictors | {
+        name: study.predictors[name].model_copy(update={"accept": True})
+        for name in _chosen(given.get("accept"), list(study.predictors), study.name)
+    }
+    return study.model_copy(update=changes)
+
+
+def _read_study(located: Located, given: dict[str, Any]) -> Survey:
+    checksums, study = located.checksums(), located.study
+    if study.replication:
+        if "test_column" in given:
+            raise InputError(f"--test-column does not apply to {study.name}, which comes split.")
+        paths = [located.require(path) for path in located.needed()[:3]]
+        extended = _amended(study, {"extras": given.get("extras")})
+        study, table = open_replication(extended, paths)
+        tables = Tables(table)
+    else:
+        tables = _open(located)
+    if remote := study.remote:
+        path = located.require(remote.points.path if remote.points else str(remote.raster))
+        place = remote.point_latitude, remote.point_longitude
+        points = remote.points and Points(
+            open_table(path, remote.points.layout), *place, remote.bands
+        )
+        tables = replace(tables, remote=points or path)
+    study = _amended(study, given)
     survey = build_survey(study, tables, ppp=given.get("ppp"), line=given.get("line"))
     if "predictors" in given:
         survey = _adjusted(survey, {"predictors": given["predictors"]}, {"predictors"})
-    return replace(survey, checksums=checksums)
+    return replace(guards.guarded(survey, study), checksums=checksums)
 
 
 def _open(located: Located) -> Tables:

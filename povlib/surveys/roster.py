@@ -8,7 +8,7 @@ import pandas as pd
 from povlib.arrays import Bools, Floats
 from povlib.errors import InputError
 from povlib.surveys.joining import Joined, matchable, positions_in, refuse_repeats, settle_unmatched
-from povlib.surveys.questions import read_question
+from povlib.surveys.questions import numbers_in, read_question
 from povlib.surveys.study import Conditions, Question, Range
 from povlib.tables import limits
 from povlib.tables.cells import YES_NO, distinct, examples, spelling, spread, text_of
@@ -35,20 +35,20 @@ def summarise(
     listed = np.bincount(home[home >= 0], minlength=len(ours)) > 0
 
     def meeting(conditions: Conditions) -> Bools:
-        met = [_meets(people[name], wanted, missing, notes) for name, wanted in conditions.items()]
+        met = [_meets(people[name], wanted, missing) for name, wanted in conditions.items()]
         return np.logical_and.reduce([home >= 0, *met])
 
     member = meeting(members)
-    columns = {}
+    columns, file = {}, roster.table.name
     for name, question in questions.items():
         rows = member & meeting(question.count or question.among)
         if question.highest is None:
             counts = np.bincount(home[rows], minlength=len(ours))
-            values, labels = pd.Series(np.where(listed, counts, np.nan)), {}
+            columns[name] = Column(name, pd.Series(np.where(listed, counts, np.nan)), file)
         else:
             column = people[question.highest]
-            values, labels = _highest(question, column, rows, home, len(ours)), column.value_labels
-        columns[name] = Column(name, values, roster.table.name, value_labels=labels)
+            values = _highest(question, column, rows, home, len(ours))
+            columns[name] = Column(name, values, file, value_labels=column.value_labels)
     return columns, keep
 
 
@@ -57,7 +57,7 @@ def _answer(value: object) -> str:
     return str(int(YES_NO[key])) if key in YES_NO and len(key) > 1 else key
 
 
-def _meets(column: Column, wanted: Range, missing: tuple[str, ...], notes: list[str]) -> Bools:
+def _meets(column: Column, wanted: Range, missing: tuple[str, ...]) -> Bools:
     met = np.ones(len(column.values), dtype=bool)
     if wanted.any_of:
         codes, found = distinct(column.values)
@@ -74,8 +74,7 @@ def _meets(column: Column, wanted: Range, missing: tuple[str, ...], notes: list[
             )
         met = spread(np.array(hits, dtype=bool), codes, False)
     if wanted.min is not None or wanted.max is not None:
-        question = Question(kind="quantity", missing=missing)
-        values = read_question(question, column, notes)[1].to_numpy()
+        values = numbers_in(column, missing)
         met &= values >= (-np.inf if wanted.min is None else wanted.min)
         met &= values <= (np.inf if wanted.max is None else wanted.max)
     return met
@@ -89,7 +88,7 @@ def _highest(
     asked = Question(
         kind=None if levels else "quantity", categories=levels, missing=question.missing
     )
-    values = read_question(asked, column, [])[1]
+    values = read_question(asked, column, [])[1].values
     ranks: Floats = values.cat.codes.replace(-1, np.nan) if levels else values
     best = pd.Series(ranks, dtype=float)[rows].groupby(home[rows]).max().reindex(range(households))
     if not levels:

@@ -18,7 +18,7 @@ from povlib.tables.table import damage_reported
 
 SIMULATED = "simulated"
 REPLICATION_FILES = ("train.parquet", "test.parquet", "summary.parquet")
-_DATA_SUFFIXES = (".dta", ".sav", ".parquet", ".csv", ".tsv", ".xlsx", ".xls")  # best first
+DATA_SUFFIXES = (".dta", ".sav", ".parquet", ".csv", ".tsv", ".xlsx", ".xls")  # best first
 
 
 def builtin_names() -> list[str]:
@@ -50,7 +50,7 @@ class Located:
             if len({one.stem.casefold() for one in found}) > 1:
                 names = ", ".join(one.name for one in found)
                 raise InputError(f"{wanted} could be any of {names}. Keep one, or name it in full.")
-            for suffix in (*_DATA_SUFFIXES, ""):
+            for suffix in (*DATA_SUFFIXES, ""):
                 for one in found:
                     if one.name.casefold().endswith(suffix):
                         return one

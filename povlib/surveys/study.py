@@ -180,7 +180,7 @@ class Remote(Part):
 
 
 class Study(Part):
-    version: int = Field(VERSION, ge=1)
+    version: Annotated[int, Field(ge=1)] = VERSION
     name: str
     title: str = ""
     country: Annotated[str, Field(pattern="^[A-Z]{3}$")] | None = None

@@ -4,6 +4,8 @@ So `NO` stays Norway, `007` keeps its zeros, and no tag can build an object or r
 """
 
 import io
+import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -184,3 +186,22 @@ def _explained(problem: Any) -> str:
         return f"`country` is {problem['input']!r}: write its three-letter ISO code, such as TGO."
     wanted = "should be a mapping of keys" if problem["type"] == "model_type" else problem["msg"]
     return f"`{key}` {wanted.removeprefix('Input ')}, not {str(problem['input'])[:60]!r}."
+
+
+def entry(key: str, value: Any, remark: str = "") -> str:
+    """One line of a study file.
+
+    >>> entry("a: b", {"missing": ["-99"]}, "why"), entry("cpi", None)
+    ('"a: b": {missing: ["-99"]}  # why', 'cpi:')
+    """
+    line = f"{_written(key)}:" + (f" {_written(value)}" if value else "")
+    return line + (f"  # {''.join(filter(str.isprintable, remark))}" if remark else "")
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(entry(key, item) for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_written, value)) + "]"
+    plain = re.fullmatch(r"[\w/.]([\w/.' -]*[\w.])?", value) and value != "null"
+    return value if plain else json.dumps(value, ensure_ascii=not value.isprintable())

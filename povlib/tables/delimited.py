@@ -151,7 +151,7 @@ class _Body:
     def _without_footnotes(self, block: str) -> str:
         lines = block.rstrip("\n").rsplit("\n", 20)
         while lines and lines[-1].count('"') % 2 == 0 and "\n" not in lines[-1]:
-            row = next(_records(lines[-1:], self.separator), [])
+            row: list[str] = next(_records(lines[-1:], self.separator), [])
             if any(cell.strip(" \t\x1a") for cell in row) and not is_footnote(
                 row, len(self.names), self.text.path.name, self.notes
             ):

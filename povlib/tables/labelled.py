@@ -48,7 +48,7 @@ def open_stata(path: Path, layout: Layout) -> Table:
         size = max(CHUNK_CELLS // len(meta.column_names), 100)
         options = {"convert_categoricals": False, "convert_dates": False, "chunksize": size}
         with pd.read_stata(path, **options) as reader:
-            for _ in range(0, meta.number_rows, size):
+            for _ in range(0, meta.number_rows or 0, size):
                 with warnings.catch_warnings(action="ignore", category=UnicodeWarning):
                     names = list(reader.variable_labels())
                     frame = reader.read(size, columns=[names[at] for at in positions])

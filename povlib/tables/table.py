@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -135,6 +135,10 @@ class Table:
         declared = self.typed and isinstance(values.dtype, pd.CategoricalDtype)
         marks = self.decimal, self.likely_decimal
         return Column(name, values, self.name, label, value_labels, *marks, declared)
+
+
+def end_to_end(chunks: Sequence[Column]) -> Column:
+    return replace(chunks[0], values=_joined([chunk.values for chunk in chunks]))
 
 
 def _joined(parts: list[pd.Series]) -> pd.Series:

@@ -13,4 +13,4 @@ prices:
 predictors:
   region: {column: departement}
   halfab: {column: halfa}
-  hbranch: {missing: 9610}  # a stray occupation code
+  hbranch: {missing: 9610}  # a stray code with no label

@@ -17,9 +17,18 @@ predictors:
       Sikasso: 3
       Ségou: 4
       Mopti: 5
-      Tombouctou: 6
-      Gao: 7
+      Tombouctou: [6, 10]  # with Taoudénit, as in 2021
+      Gao: [7, 11]  # with Ménaka, as in 2021
       Kidal: 8
       Bamako: 9
-      Taoudénit: 10
-      Ménaka: 11
+  hcsp:
+    categories:
+      senior manager: 1
+      middle manager or skilled worker: [2, 3]  # the 2021 wave has no code 3
+      unskilled worker: 4
+      labourer or domestic help: 5
+      paid apprentice: 6
+      unpaid apprentice: 7
+      family worker: 8
+      self-employed: 9
+      employer: 10

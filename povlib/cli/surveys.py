@@ -1,0 +1,102 @@
+"""`povlib studies`, `povlib init` and `povlib check`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from povlib.cli.printing import print_json, print_notes, print_table
+from povlib.cli.survey_options import SurveyArgument, flag, with_survey_options
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+def studies(
+    data: Annotated[str | None, flag("data")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the built-in studies, the files that each needs, and where to get them."""
+    from povlib.surveys.builtin import builtin_studies
+
+    table = builtin_studies(data)
+    if as_json:
+        print_json({"studies": table.to_dict("records")})
+        return
+    rows = [
+        (row.name, row.title, "yes" if row.present else "no", " ".join(row.files))
+        for row in table.itertuples()
+    ]
+    print_table(["Study", "Country", "Ready", "Files"], rows, words=4)
+    for source, names in table[table["country"].notna()].groupby("source", sort=False)["name"]:
+        print(f"\n{', '.join(names)}:\n  {source}")
+    print(
+        "\nPut a study's files in DIR/<study>/ and pass --data DIR, or set POVLIB_DATA. The member "
+        "roster (individu) is optional."
+    )
+
+
+@with_survey_options
+def check(
+    survey: SurveyArgument,
+    options: dict[str, Any],
+    target: Annotated[float, typer.Option(help="The poverty rate to be measured.")] = 0.01,
+    as_json: Json = False,
+) -> None:
+    """Show what is read from a survey, and whatever looks wrong in it."""
+    from povlib.surveys import checking
+
+    result = checking.check(survey, target=target, **options)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        print(result.headline(), end="\n\n")
+        rows = [
+            (row.Index, row.label, row.group, row.kind, row.values, f"{row.missing:,}")
+            for row in result.predictors.itertuples()
+        ]
+        print_table(["Predictor", "Label", "Group", "Kind", "Values", "Missing"], rows, words=5)
+        sys.stdout.flush()
+    print_notes(result.notes)
+
+
+def _fact(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text)
+
+
+def init(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Data files, or a folder.")
+    ],
+    out: Annotated[Path | None, _fact("STUDY.yml", "Where to write. [default: print]")] = None,
+    consumption: Annotated[str | None, _fact("COL", "The column of consumption.")] = None,
+    per: Annotated[str | None, _fact("WHOM", "It is for a person or a household.")] = None,
+    period: Annotated[str | None, _fact("TIME", "It is for a day, week, month or year.")] = None,
+    unit: Annotated[
+        str | None, _fact("MONEY", "It is in local currency or in ppp dollars.")
+    ] = None,
+    country: Annotated[str | None, _fact("ISO3", "The country, such as TGO.")] = None,
+    cpi: Annotated[float | None, _fact("RATIO", "Survey prices over those of 2017.")] = None,
+    line: Annotated[
+        float | None, _fact("NUMBER", "A line for a person, in consumption's money and period.")
+    ] = None,
+    population: Annotated[float | None, _fact("PEOPLE", "In the survey's year.")] = None,
+    encoding: Annotated[str | None, flag("encoding")] = None,
+    separator: Annotated[str | None, flag("separator")] = None,
+    decimal: Annotated[str | None, flag("decimal")] = None,
+    sheet: Annotated[str | None, flag("sheet")] = None,
+    header_row: Annotated[int | None, flag("header_row")] = None,
+    force: Annotated[bool, typer.Option("--force", help="Replace an existing study.")] = False,
+) -> None:
+    """Draft a study file from the columns and labels of a survey's files."""
+    arguments = dict(locals())
+    from povlib.surveys import drafting
+
+    text = drafting.init(**arguments)
+    if out is None:
+        print(text, end="")
+        return
+    print(
+        f"Wrote {out}, with {text.count('# GUESS')} lines marked GUESS to confirm and "
+        f"{text.count('# FILL IN')} marked FILL IN. Then run: povlib check {out}"
+    )

@@ -1,0 +1,80 @@
+"""What was read, for a user to look over before any cost is computed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from povlib.errors import InputError
+from povlib.formats import large, percent
+from povlib.surveys.guards import target_notes
+from povlib.surveys.reading import Source, read_survey
+from povlib.surveys.survey import Survey
+from povlib.tables.cells import counted, examples
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    survey: Survey
+    summary: pd.Series
+    predictors: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def headline(self) -> str:
+        survey, figures = self.survey, self.summary
+        unit = f"{survey.prices.ppp_year} PPP dollars" if survey.prices.ppp_year else None
+        line = " ".join(filter(None, [f"{survey.line:,.2f}", unit or survey.prices.currency]))
+        return (
+            f"{survey.title} ({survey.evidence}): {counted(len(survey), 'household')} in "
+            f"{counted(figures['clusters'], 'cluster')}, standing for {large(figures['people'])} "
+            f"people.\n{percent(survey.poverty_rate, 2)} of people are below {line} a day, and the "
+            f"poverty gap index is {percent(survey.poverty_gap_index, 2)}."
+        )
+
+    def __repr__(self) -> str:
+        notes = (f"Note: {note}" for note in self.notes)
+        return "\n".join([self.headline(), "", self.predictors.to_string(), "", *notes]).strip()
+
+    def to_dict(self) -> dict[str, Any]:
+        predictors = self.predictors.to_dict("index")
+        return {**self.summary.to_dict(), "predictors": predictors, "notes": list(self.notes)}
+
+
+def _describe(survey: Survey, name: str) -> tuple[str, str, int, str, str]:
+    column = survey.predictors[name]
+    if column.dtype == float:
+        kind, values = "quantity", f"{column.min():.4g} to {column.max():.4g}"
+    else:
+        levels = column.cat.categories
+        kind, values = "category", f"{len(levels):,}: {examples(levels, 3)}"
+    group, label = survey.groups.get(name, "household"), survey.labels.get(name, "")
+    return group, kind, int(column.isna().sum()), values if column.notna().any() else "", label
+
+
+def check(source: Source, *, target: float = 0.01, **options: Any) -> Check:
+    """Read a survey as every other function does, and say what was read.
+
+    ``source`` and ``options`` are those of :func:`read_survey`. ``target`` is the poverty rate that
+    the sample should be large enough to measure. The result prints as a short report, and has
+    ``summary`` (a Series: households, people, line, poverty rate and gap index), ``predictors`` (a
+    DataFrame, one row each), ``notes`` (the warnings) and ``survey``.
+    """
+    if not 0 <= target < 1:
+        raise InputError(f"The target is a poverty rate from 0 to 1, such as 0.01, not {target}.")
+    survey = read_survey(source, **options)
+    summary = {
+        "households": len(survey),
+        "people": float(survey.people.sum()),
+        "clusters": len(pd.unique(survey.cluster)),
+        "strata": len(pd.unique(survey.stratum)),
+        "line": survey.line,
+        "poverty_rate": survey.poverty_rate,
+        "poverty_gap_index": survey.poverty_gap_index,
+    }
+    predictors = pd.DataFrame(
+        [_describe(survey, name) for name in survey.predictors],
+        index=survey.predictors.columns,
+        columns=["group", "kind", "missing", "values", "label"],
+    )
+    notes = (*survey.notes, *target_notes(survey, target))
+    return Check(survey, pd.Series(summary, dtype=object), predictors, notes)

@@ -1,0 +1,111 @@
+"""Warnings about single columns: gaps, codes read as numbers, outliers, and the rubric."""
+
+import re
+from collections.abc import Collection, Iterator
+
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Floats
+from povlib.formats import listing
+from povlib.surveys import rubric
+from povlib.surveys.survey import Survey
+from povlib.tables.cells import counted, text_of
+
+_CODE = re.compile(r"-[1-9]|-?(9+[6-9]|8{2,}|7{2,})")  # -1, 98, -99, 9999, 888
+_MANY_CATEGORIES = 200
+_MOST_LISTED = 12
+
+
+def listed(items: Collection[str]) -> str:
+    shown = list(items)[:_MOST_LISTED]
+    return listing(shown + [f"{len(items) - len(shown):,} more"] * (len(items) > len(shown)))
+
+
+def missing_codes(values: Floats) -> dict[str, int]:
+    """Values such as -99 and 9999 that stand apart from the others, with their counts.
+
+    >>> missing_codes(np.array([-99, -99, 20, 35, 64, 9999.0])), missing_codes(np.arange(100.0))
+    ({'-99': 2, '9999': 1}, {})
+    """
+    found, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    ends = {*range(min(3, len(found))), *range(max(len(found) - 4, 0), len(found))}
+    coded = [at for at in sorted(ends) if _CODE.fullmatch(text_of(found[at]))]
+    others = np.delete(found, coded)
+    if not coded or len(others) < 2:
+        return {}
+    codes = {}
+    for at in coded:
+        code = found[at]
+        if code < 0:
+            apart = code < 3 * others[0] if others[0] < 0 else code < -1 or len(others) > 2
+        else:
+            nearby = counts[(found >= 0.9 * code) & (found < code - 2)].sum()
+            heaped = code > others[-1] and counts[at] >= max(5, 3 * nearby)
+            apart = code > 2 * others[-1] or heaped
+        if apart:
+            codes[text_of(code)] = int(counts[at])
+    return codes
+
+
+def code_note(name: str, values: Floats) -> Iterator[str]:
+    if codes := missing_codes(values):
+        found = listing([f"{code} in {counted(count, 'row')}" for code, count in codes.items()])
+        yield (
+            f"{name!r} is {found}, which is read as a number but looks like a code for no answer. "
+            f"If it is, pass --missing={','.join(codes)} (`missing` in a study file)."
+        )
+
+
+def _outliers(values: Floats) -> int:
+    sizes = np.abs(values[np.abs(values) > 0])
+    return int((sizes > 50 * np.quantile(sizes, 0.95)).sum()) if len(sizes) >= 40 else 0
+
+
+def looks_coded(values: Floats) -> bool:
+    found = pd.unique(values[~np.isnan(values)])
+    return 2 < len(found) <= _MANY_CATEGORIES and bool((found % 1 == 0).all())
+
+
+def predictor_notes(survey: Survey, accepted: Collection[str]) -> Iterator[str]:
+    gaps, constant, outliers, codes = [], [], [], []
+    for name, column in survey.predictors.items():
+        label, levels = survey.labels.get(name, ""), column.nunique(dropna=False)
+        if missing := int(column.isna().sum()):
+            gaps.append(f"{name!r} ({missing:,})")
+        if levels == 1:
+            constant.append(repr(name))
+        if name in accepted or survey.groups.get(name) == "remote":
+            continue
+        if topic := rubric.excluded(name, label):
+            yield (
+                f"{name!r} looks like {topic.name}. The rubric leaves that out, and with it the "
+                "costs may be lower than a programme could achieve."
+            )
+        if column.dtype != float:
+            if levels > _MANY_CATEGORIES:
+                yield f"{name!r} has {levels:,} categories, too many to learn well. Group them."
+            continue
+        values = column.to_numpy()
+        if coded := list(code_note(name, values)):
+            yield from coded
+        elif count := _outliers(values):
+            outliers.append(f"{name!r} ({counted(count, 'row')})")
+        if rubric.names_codes(name, label) and looks_coded(values):
+            codes.append(name)
+    if codes:
+        yield (
+            f"The numbers in {listed([*map(repr, codes)])} are read as quantities, but look like "
+            f"codes. If they are, pass --categorical {','.join(codes[:_MOST_LISTED])} "
+            "(`kind: category` in a study file)."
+        )
+    if gaps:
+        yield (
+            f"Answers are missing in {listed(gaps)}. A missing quantity is filled with the median "
+            "of the training households, with a term to mark it; a missing category is a category "
+            "of its own."
+        )
+    if constant:
+        yield f"Constant columns tell nothing, and can be left out: {listed(constant)}."
+    if outliers:
+        yield f"Outliers, over 50 times the 95th percentile, were kept in {listed(outliers)}."
