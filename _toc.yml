@@ -22,6 +22,11 @@ parts:
       - {file: book/world/left-out, title: What the number leaves out}
   - caption: A programme
     chapters:
+      - {file: book/programme/confidence, title: A promise with confidence}
+      - {file: book/programme/scorecard, title: The scorecard}
+      - {file: book/programme/questions, title: How many questions}
+      - {file: book/programme/who-is-left-out, title: Who is left out}
+      - {file: book/programme/staleness, title: How fast a rule goes stale}
   - caption: Theory
     chapters:
       - {file: book/theory/price, title: Why the gap is not the price}
@@ -34,6 +39,7 @@ parts:
       - file: book/theory/method
   - caption: Manual
     chapters:
+      - {file: book/manual/programme, title: The fit and assign commands}
       - {file: book/manual/world, title: The world and fetch commands}
       - file: book/manual/api
   - caption: Sources

@@ -11,6 +11,7 @@ from povlib.learners.questions import best_questions
 from povlib.progress import track
 from povlib.results.stored import Results, write_results
 from povlib.rules import trials
+from povlib.rules.fitting import fit
 from povlib.surveys.reading import read_survey
 from povlib.surveys.survey import Survey
 
@@ -30,7 +31,7 @@ def programme_results(
     seed: int = 0,
 ) -> Results:
     """Promises and questionnaires on each country's first survey, and staleness on later ones."""
-    surveys = [s if isinstance(s, Survey) else read_survey(s, data=data) for s in studies]
+    surveys = _read(studies, data)
     waves: dict[str, list[Survey]] = {}
     for survey in sorted(surveys, key=lambda survey: (survey.title, survey.year or 0)):
         waves.setdefault(survey.country or survey.name, []).append(survey)
@@ -64,5 +65,17 @@ def programme_results(
 def store(
     studies: Iterable[str | Path | Survey], out: str | Path, data: str | Path | None = None
 ) -> None:
-    """Write `programme_results` to the folder `out`. Name the later waves among the studies."""
-    write_results(programme_results(studies, data=data), out)
+    """Write `programme_results` to the folder `out`, with one of the surveys' rules as an example.
+
+    Name the later waves among the studies.
+    """
+    surveys = _read(studies, data)
+    results = programme_results(surveys)
+    example = next(s for s in surveys if s.name == results["chosen"]["study"].iloc[-1])
+    rule = fit(example, confidence=0.9, questions=_LISTED)
+    write_results(results, out)
+    rule.save(Path(out) / "rule.json")
+
+
+def _read(studies: Iterable[str | Path | Survey], data: str | Path | None) -> list[Survey]:
+    return [s if isinstance(s, Survey) else read_survey(s, data=data) for s in studies]

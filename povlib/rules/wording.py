@@ -8,7 +8,7 @@ from povlib.rules.registry import FALLBACKS
 from povlib.tables.cells import counted, examples
 
 FALLBACKS_STATED = (
-    "A missing number is the survey's median, and so are words in place of a number.",
+    "A missing number, or words in its place, is the survey's median, in all and for each member.",
     "A missing category is the average household's, and so is an unseen one.",
     "Where ten or more surveyed households gave no answer, a missing one scores as theirs did.",
     "A number out of range is held at the nearest end of the survey's range.",

@@ -75,14 +75,14 @@ def test_a_dataframe_keeps_its_index_and_its_whole_numbers(rule, registry):
 def test_each_fallback_is_as_stated_and_is_counted(rule, registry):
     household = registry.iloc[10].to_dict() | {"members": 12, "television": "no"}
     changes = [{"roof": "slate"}, {"roof": ""}, {"roof": "-99"}]
-    changes += [{"rooms": "many"}, {"rooms": None}, {"rooms": registry["rooms"].median()}]
+    changes += [{"rooms": "many"}, {"rooms": None}, {"rooms": 1}]
     changes += [{"land": 1e5}, {"land": 1e9}, {"area": "moon"}, {"area": None}]
     table = pd.DataFrame([household | change for change in changes]).drop(columns="id")
     with pytest.warns(UserWarning):
         result = povlib.assign(rule, table)
     paid, fallbacks = result["transfer"], result.attrs["summary"]["fallbacks"]
     assert paid[0] < paid[1] == paid[2]  # in this survey, the poor gave no answer about their roof
-    assert paid[3] == paid[4] == paid[5] > 0
+    assert 0 < paid[3] == paid[4] < paid[5]
     assert paid[6] == paid[7] and paid[8] == paid[9]
     counts = {"missing": 2, "unseen": 1, "out_of_range": 0, "unseen_answers": ["slate"]}
     assert fallbacks["roof"] == counts
@@ -122,6 +122,13 @@ def test_without_a_size_each_household_is_one_person(households, reading, regist
     with pytest.warns(UserWarning, match="counts as one person"):
         paid = povlib.assign(rule, registry)
     assert paid["household_transfer"].equals(paid["transfer"])
+
+
+def test_a_missing_number_is_the_median(households, reading):
+    rule = povlib.fit(households, **reading | {"predictors": "rooms"})
+    with pytest.warns(UserWarning):
+        paid = povlib.assign(rule, pd.DataFrame({"rooms": [None, households["rooms"].median()]}))
+    assert paid["transfer"][0] == paid["transfer"][1]
 
 
 def test_an_unknown_size_is_never_guessed(rule, registry):
