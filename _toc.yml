@@ -39,6 +39,9 @@ parts:
       - file: book/theory/method
   - caption: Manual
     chapters:
+      - file: book/manual/your-survey
+      - file: book/manual/study-file
+      - file: book/manual/checks
       - {file: book/manual/programme, title: The fit and assign commands}
       - {file: book/manual/world, title: The world and fetch commands}
       - file: book/manual/api

@@ -22,8 +22,12 @@ class Check:
 
     def headline(self) -> str:
         survey, figures = self.survey, self.summary
-        unit = f"{survey.prices.ppp_year} PPP dollars" if survey.prices.ppp_year else None
-        line = " ".join(filter(None, [f"{survey.line:,.2f}", unit or survey.prices.currency]))
+        year, currency = survey.prices.ppp_year, survey.prices.currency or ""
+        line = (
+            f"${survey.line:,.2f} ({year} PPP)"
+            if year
+            else f"{survey.line:,.2f} {currency}".strip()
+        )
         return (
             f"{survey.title} ({survey.evidence}): {counted(len(survey), 'household')} in "
             f"{counted(figures['clusters'], 'cluster')}, standing for {large(figures['people'])} "

@@ -100,6 +100,7 @@ def _category(coding: Coding, column: Column) -> tuple[pd.Series, int, Bools]:
         key = spelling(value)
         # A file's own label is surer than its code, which may have changed meaning.
         label = spelling(labels.get(text_of(value)))
+        label = "" if label in labels else label  # a label that is also a code could be either
         for known in (label, key):
             if known and known in exact:
                 return exact[known]

@@ -143,7 +143,7 @@ def _weight_notes(survey: Survey, study: Study) -> Iterator[str]:
         yield from code_note(study.weight, survey.weight)
         if len(survey) >= 100 and people.max() > max(0.05, 20 / len(survey)) * people.sum():
             share = percent(people.max() / people.sum())
-            yield f"One household is an outlier in {study.weight!r}: it stands for {share} of people."
+            yield f"One household is an outlier in {study.weight!r}, with {share} of all people."
     if study.size:
         yield from code_note(study.size, survey.size)
         if parts := int((survey.size % 1 != 0).sum()):

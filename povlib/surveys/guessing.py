@@ -1,6 +1,7 @@
 """Guess what a survey's columns are for, from their names, labels and first rows."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -86,7 +87,7 @@ class Sample:
 
 
 def sample(path: Path, table: Table) -> Sample:
-    names = [name for name in table.names if table.names.count(name) == 1]
+    names = [name for name, count in Counter(table.names).items() if count == 1]
     chunks, cells = [], 0
     for chunk in table.chunks(names):
         chunks.append(chunk)
@@ -112,7 +113,7 @@ def _said(column: Column) -> str:
 
 def _is_positive(column: Column) -> bool:
     values = amounts(column)
-    return len(values) > 0 and np.median(values) > 0
+    return len(values) > 0 and bool(np.median(values) > 0)
 
 
 def is_key(columns: Sequence[Column]) -> bool:

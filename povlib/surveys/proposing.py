@@ -26,14 +26,12 @@ def predictor_lines(
     size: Column | None,
 ) -> Iterator[str]:
     roles = {name: role for role in ("id", "weight", "cluster") for name in design[role]}
-    columns = {
-        spelling(name): column
-        for one in reversed(households)  # a name is read from the first file that has it
-        for name, column in one.columns.items()
-    }
-    in_order = [c for one in households for c in one.columns.values() if c in columns.values()]
+    columns: dict[str, Column] = {}
+    for one in households:
+        for name, column in one.columns.items():
+            columns.setdefault(spelling(name), column)  # a name is read from its first file
     proposed, unknown, left_out = [], [], []
-    for column in in_order:
+    for column in columns.values():
         if column is outcome:
             continue
         role = roles.get(column.name)

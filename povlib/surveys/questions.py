@@ -78,6 +78,8 @@ def kind_of(question: Question, column: Column, notes: list[str]) -> str:
         # Single letters are yes and no only as a known pair: N and S may be north and south.
         letters = {spelling(value) for value in found[: 10 * _FEW]} & YES_NO.keys()
         pair = {word for word in letters if len(word) == 1}
+        if letters and len(np.unique(values[~np.isnan(values)])) < 2:
+            return "category"  # NO alone, or beside NA, may be a place
         return "quantity" if pair in (set(), {"y", "n"}, {"o", "n"}, {"t", "f"}) else "category"
     numbers = values[~np.isnan(values)]
     if len(numbers) > words.sum():

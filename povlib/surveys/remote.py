@@ -101,8 +101,8 @@ def with_remote(
         if (outside & ~swapped).sum() > outside.sum() / 2:
             fix = "Their latitude and longitude look swapped: the other way round, they fit."
         raise InputError(
-            f"{int(outside.sum()):,} of {counted(len(found), 'household')} lie outside {layer.name}, "
-            f"or over {max_distance_km:g} km from its data (ids "
+            f"{int(outside.sum()):,} of {counted(len(found), 'household')} lie outside "
+            f"{layer.name}, or over {max_distance_km:g} km from its data (ids "
             f"{examples(survey.ids[located][outside])}). {fix}"
         )
     values = np.tile(found.mean(axis=0), (len(survey), 1))

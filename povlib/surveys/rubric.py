@@ -46,8 +46,8 @@ OUTCOME = Topic(
         CONSUMPTION.pattern
         + "|"
         + vocabulary(
-            "decil*, quintil*, quartil*, percentil*, centil*, tercil*, poor, nonpoor, poverty, pov, "
-            "pauvre*, pobre*, indigen(t|ce|cia|te)s?, food, nonfood, alim*, zref, zzae"
+            "decil*, quintil*, quartil*, percentil*, centil*, tercil*, poor, nonpoor, poverty, "
+            "pov, pauvre*, pobre*, indigen(t|ce|cia|te)s?, food, nonfood, alim*, zref, zzae"
         ).pattern
     ),
 )
@@ -117,10 +117,10 @@ INCLUDED = (
         "the dwelling",
         "roof*, walls?, floor*, rooms?, bedrooms?, dwelling, tenure, toilet*, latrine*, water, "
         "electric*, elec, light*, fuel, cooking, sanit*, waste, garbage, rubbish, sewer*, toit*, "
-        "murs?, sol, pieces?, logem*, eaux?, eclairage, combustib*, ordures?, dechets?, excrements?, "
-        "techo, pared*, piso, cuartos?, habitacion*, dormitorios?, vivienda, agua, alumbrado, "
-        "basura, bano, telhado, teto, cobertura, chao, comodos?, quartos?, divisoes, habitacao, "
-        "eletric*, lixo, esgoto, banheiro",
+        "murs?, sol, pieces?, logem*, eaux?, eclairage, combustib*, ordures?, dechets?, "
+        "excrements?, techo, pared*, piso, cuartos?, habitacion*, dormitorios?, vivienda, agua, "
+        "alumbrado, basura, bano, telhado, teto, cobertura, chao, comodos?, quartos?, divisoes, "
+        "habitacao, eletric*, lixo, esgoto, banheiro",
     ),
     _topic(
         "assets",
@@ -145,10 +145,11 @@ INCLUDED = (
     ),
     _topic(
         "the household's members",
-        "size, hhsize, members?, child*, kids, adults?, elder*, women, men, females?, males?, h?age, "
-        "sex*, h?gender, marital, married, widow*, disab*, taille, membres?, enfants?, genre, "
-        "matrimonial*, situation famille, h?handi*, tamano, miembros, personas, ninos, edad, genero, "
-        "estado civil, discapacidad, tamanho, membros, moradores, criancas, idade, deficiencia",
+        "size, hhsize, members?, child*, kids, adults?, elder*, women, men, females?, males?, "
+        "h?age, sex*, h?gender, marital, married, widow*, disab*, taille, membres?, enfants?, "
+        "genre, matrimonial*, situation famille, h?handi*, tamano, miembros, personas, ninos, "
+        "edad, genero, estado civil, discapacidad, tamanho, membros, moradores, criancas, idade, "
+        "deficiencia",
     ),
     GEOGRAPHY,
     _topic(
@@ -161,12 +162,13 @@ INCLUDED = (
 _CODES = vocabulary(
     "codes?, codigo, type, tipo, kind, category, categori*, status, statut, material*, materia*, "
     "source, fuente, fonte, regi(on|ao), provinc*, depart[ae]ment*, district*, distrito, state, "
-    "zon[ea], zae, roof, walls?, floor, toilet, tenure, fuel, toit, murs?, sol, techo, pared*, piso, "
-    "telhado, marital, matrimonial*, estado civil, occupation, ocupac*, sector, secteur, setor, "
-    "industry, branche, rama"
+    "zon[ea], zae, roof, walls?, floor, toilet, tenure, fuel, toit, murs?, sol, techo, pared*, "
+    "piso, telhado, marital, matrimonial*, estado civil, occupation, ocupac*, sector, secteur, "
+    "setor, industry, branche, rama"
 )
 _AMOUNTS = vocabulary(
-    "n, nb, nbr, num, number, count, nombre, numero de, years?, area, space, size, distanc*, km, age"
+    "n, nb, nbr, num, number, count, nombre, numero de, years?, area, space, size, distanc*, km, "
+    "age"
 )
 
 

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from povlib.surveys.survey import PredictorGroup
 from povlib.tables.numbers import Mark
@@ -183,7 +183,7 @@ class Study(Part):
     version: Annotated[int, Field(ge=1)] = VERSION
     name: str
     title: str = ""
-    country: Annotated[str, Field(pattern="^[A-Z]{3}$")] | None = None
+    country: Annotated[str, Field(pattern="^[A-Za-z]{3}$"), AfterValidator(str.upper)] | None = None
     year: int | None = None
     source: str = ""
     notes: Several[str] = ()

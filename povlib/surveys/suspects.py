@@ -10,7 +10,7 @@ from povlib.arrays import Floats
 from povlib.formats import listing
 from povlib.surveys import rubric
 from povlib.surveys.survey import Survey
-from povlib.tables.cells import counted, text_of
+from povlib.tables.cells import counted, examples, text_of, unaccented
 
 _CODE = re.compile(r"-[1-9]|-?(9+[6-9]|8{2,}|7{2,})")  # -1, 98, -99, 9999, 888
 _MANY_CATEGORIES = 200
@@ -28,7 +28,12 @@ def missing_codes(values: Floats) -> dict[str, int]:
     >>> missing_codes(np.array([-99, -99, 20, 35, 64, 9999.0])), missing_codes(np.arange(100.0))
     ({'-99': 2, '9999': 1}, {})
     """
-    found, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    values = values[~np.isnan(values)]
+    if not len(values) or not any(
+        _CODE.fullmatch(text_of(x)) for x in (values.min(), values.max())
+    ):
+        return {}
+    found, counts = np.unique(values, return_counts=True)
     ends = {*range(min(3, len(found))), *range(max(len(found) - 4, 0), len(found))}
     coded = [at for at in sorted(ends) if _CODE.fullmatch(text_of(found[at]))]
     others = np.delete(found, coded)
@@ -67,13 +72,26 @@ def looks_coded(values: Floats) -> bool:
     return 2 < len(found) <= _MANY_CATEGORIES and bool((found % 1 == 0).all())
 
 
+def _category_notes(name: str, categories: pd.Index) -> Iterator[str]:
+    if len(categories) > _MANY_CATEGORIES:
+        yield f"{name!r} has {len(categories):,} categories, too many to learn well. Group them."
+        return
+    letters = categories.map(lambda text: re.sub(r"[\s_-]+|\.$", "", unaccented(text).casefold()))
+    alike = categories[letters.duplicated(keep=False) & letters.str.contains(r"[^\d.,]")]
+    if len(alike):
+        yield (
+            f"{name!r} has categories that differ only by an accent or a mark ({examples(alike)}). "
+            "If they are one, correct them, or join them under `categories` in a study file."
+        )
+
+
 def predictor_notes(survey: Survey, accepted: Collection[str]) -> Iterator[str]:
     gaps, constant, outliers, codes = [], [], [], []
     for name, column in survey.predictors.items():
-        label, levels = survey.labels.get(name, ""), column.nunique(dropna=False)
+        label = survey.labels.get(name, "")
         if missing := int(column.isna().sum()):
             gaps.append(f"{name!r} ({missing:,})")
-        if levels == 1:
+        if missing == len(column) or (column == column.iat[0]).all():
             constant.append(repr(name))
         if name in accepted or survey.groups.get(name) == "remote":
             continue
@@ -83,8 +101,7 @@ def predictor_notes(survey: Survey, accepted: Collection[str]) -> Iterator[str]:
                 "costs may be lower than a programme could achieve."
             )
         if column.dtype != float:
-            if levels > _MANY_CATEGORIES:
-                yield f"{name!r} has {levels:,} categories, too many to learn well. Group them."
+            yield from _category_notes(name, column.cat.categories)
             continue
         values = column.to_numpy()
         if coded := list(code_note(name, values)):

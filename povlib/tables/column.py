@@ -100,10 +100,12 @@ class Column:
             return "." if point.sum() >= comma.sum() else ","
         if either.empty or self.likely_decimal:
             return self.likely_decimal or "."
-        if not either.str.contains(",").any():
+        commas = either[either.str.contains(",")]
+        # Three decimals every time, yet some whole numbers too, is how thousands are written.
+        if commas.empty and (len(either) < 10 or not text.str.fullmatch(r"\d+").any()):
             return "."
         raise InputError(
-            f"{self} holds numbers such as {either[either.str.contains(',')].iat[0]!r}, where the "
-            "comma could mark decimals or thousands. Name the decimal mark: --decimal , or "
+            f"{self} holds numbers such as {(either if commas.empty else commas).iat[0]!r}, whose "
+            "mark could be for decimals or for thousands. Name the decimal mark: --decimal , or "
             "--decimal . (`decimal` in a study file)."
         )

@@ -5,7 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -57,7 +57,7 @@ class _Text:
         lines: list[str] = []
         size = 0
         with self.open() as file:
-            while len(lines) < ROWS_SEARCHED and size < _BLOCK and (line := self.line(file)):
+            while len(lines) < ROWS_SEARCHED and size < _BLOCK / 4 and (line := self.line(file)):
                 lines.append(line.lstrip("\ufeff"))
                 size += len(line)
         return lines
@@ -101,7 +101,7 @@ def _decoded(path: Path, layout: Layout, notes: list[str]) -> _Text:
     marked = decoding.marked_encoding(start)
     if marked and marked != "utf-8-sig":
         return _Text(path, marked, "strict")
-    if b"\0" in start:
+    if len(re.findall(rb"[\0-\x08]", start)) > 1 + len(start) / 100:
         raise InputError(
             f"{path.name} is not a table in a format that povlib reads. Save it as CSV, Excel, "
             "Stata, SPSS or Parquet."
@@ -121,18 +121,17 @@ class _Body:
     skip: int
     separator: str
     names: list[str]
-    fractions: dict[int, Mark]  # columns that began as plain decimals: parsed fast, kept small
+    numeric: dict[int, Mark]  # columns of plain numbers so far: parsed fast, and kept small
     padded: bool
     notes: list[str]
 
     def count(self, limit: int) -> int:
-        rows = 0
-        if self.text.path.stat().st_size * 1000 > limit:  # a smaller file cannot unpack to it
-            for block in self.text.blocks(self.skip):
-                rows += block.count("\n")
-                if rows > limit:
-                    break
-        return rows
+        """Lines, counted without decoding them."""
+        lines = -self.skip
+        with decoding.open_bytes(self.text.path) as file:
+            while lines <= limit and (block := file.read(_BLOCK)):
+                lines += block.count(b"\n") or block.count(b"\r")
+        return lines
 
     def batches(self, positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
         blank = re.compile(rf'\n[{re.escape(self.separator)} \t\x1a"]+(?=\n|\Z)')
@@ -162,12 +161,32 @@ class _Body:
     def _parse(
         self, block: str, positions: list[int], verbatim: set[int], first_line: int
     ) -> pd.DataFrame:
-        fast = {at: mark for at, mark in self.fractions.items() if at not in verbatim}
-        if not self.padded:
-            for floats in (fast, {}):
-                with suppress(pa.ArrowInvalid):
-                    return self._arrow(block, positions, verbatim, floats)
-        return self._arrow(self._evened(block, first_line), positions, verbatim, {})
+        block = self._evened(block, first_line) if self.padded else block
+        while True:
+            floats = {at: mark for at, mark in self.numeric.items() if at not in verbatim}
+            try:
+                frame = self._arrow(block, positions, verbatim, floats)
+                break
+            except pa.ArrowInvalid as error:
+                if culprit := re.match(r"In CSV column #(\d+)", str(error)):
+                    del self.numeric[int(culprit[1])]
+                    continue
+                return self._arrow(self._evened(block, first_line), positions, verbatim, {})
+        if '"' in block and len(frame) < block.count("\n") - block.count("\n\n"):
+            self._refuse_open_quote(block, first_line)
+        return frame
+
+    def _refuse_open_quote(self, block: str, first_line: int) -> None:
+        """A quotation mark left open would swallow the households below it."""
+        records, line = _records(io.StringIO(block), self.separator), first_line
+        for row in records:
+            lines = [text for cell in row if "\n" in cell for text in cell.split("\n")[1:]]
+            if any(text.count(self.separator) >= max(len(self.names) - 1, 3) for text in lines):
+                raise InputError(
+                    f"{self.text.path.name}: a quotation mark on line {line:,} is not closed, and "
+                    "hides the rows below it. Remove it or close it."
+                )
+            line = first_line + records.line_num
 
     def _arrow(
         self, block: str, positions: list[int], verbatim: set[int], floats: dict[int, Mark]
@@ -189,7 +208,7 @@ class _Body:
             arrow_csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
-                null_values=["", "NA", "."],
+                null_values=["", "NA", "N/A", "#N/A", "."],
                 decimal_point=next(iter(floats.values()), "."),
             ),
         )
@@ -200,30 +219,28 @@ class _Body:
         width, even = len(self.names), io.StringIO()
         writer = csv.writer(even, delimiter=self.separator, lineterminator="\n")
         records = _records(io.StringIO(block), self.separator)
+        named = max(at for at, name in enumerate(self.names, 1) if name != f"(column {at})")
         for row in filter(None, records):
-            if len(row) < self.named_width or any(cell.strip() for cell in row[width:]):
+            if len(row) < named or any(cell.strip() for cell in row[width:]):
                 raise InputError(
                     f"{self.text.path.name}: line {first_line + records.line_num - 1:,} has "
-                    f"{len(row)} cells, but there are {self.named_width} column names. Look there "
+                    f"{len(row)} cells, but there are {named} column names. Look there "
                     f"for a stray {self.separator!r} or quotation mark, or a row cut short."
                 )
             writer.writerow((row + [""] * width)[:width])
         return even.getvalue()
 
-    @property
-    def named_width(self) -> int:
-        """Without the unnamed columns that trailing separators make."""
-        return max(at for at, name in enumerate(self.names, 1) if name != f"(column {at})")
-
 
 def _marks(rows: list[list[str]], stated: Mark | None) -> tuple[Mark | None, dict[int, Mark]]:
-    """The decimal mark that the first rows show, and the columns that plainly use it."""
-    cells = pd.DataFrame(rows[: max(_SAMPLE_CELLS // len(rows[0]), 5)], dtype="str").stack()
+    """The decimal mark that the first rows show, and the columns of many plain numbers."""
+    sample = rows[: max(_SAMPLE_CELLS // len(rows[0]), 5)]
+    cells = pd.DataFrame(sample, dtype=object).stack().astype("str")
     likely = stated or numbers.evident_mark(numbers.bare(cells.dropna()))
     if likely is None:
         return None, {}
-    plain = cells.str.fullmatch(rf"-?\d+[{likely}](?:\d\d?|\d{{4,}})", na=False)
-    return likely, dict.fromkeys(plain[plain].index.get_level_values(1), likely)
+    plain = cells.str.fullmatch(rf"|-?(?:0|[1-9]\d{{0,14}})(?:[{likely}]\d+)?", na=True)
+    columns = plain.groupby(level=1).all() & (cells.groupby(level=1).nunique() > len(sample) / 2)
+    return likely, dict.fromkeys(columns.index[columns].tolist(), likely)
 
 
 def open_delimited(path: Path, layout: Layout) -> Table:
@@ -241,7 +258,7 @@ def open_delimited(path: Path, layout: Layout) -> Table:
     header = find_header(rows, path.name, layout.header_row)
     names, skip = column_names(rows[header]), numbered[header][1]
     below = [row for row in rows[header + 1 :] if row]
-    likely, fractions = _marks(below, layout.decimal) if below else (None, {})
+    likely, numeric = _marks(below, layout.decimal) if below else (None, {})
     padded = separator == " " or any(f'{separator} "' in line for line in lines[skip:])
-    body = _Body(text, skip, separator, names, fractions, padded, notes)
+    body = _Body(text, skip, separator, names, numeric, padded, notes)
     return Table(path.name, names, body.batches, body.count, likely_decimal=likely, notes=notes)

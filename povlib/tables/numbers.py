@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+from pyarrow import compute
 
 from povlib.arrays import Bools, Floats
 
@@ -24,10 +25,18 @@ def _pattern(decimal: Mark) -> str:
     return rf"[+-]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
 
 
+def _without(text: pd.Series, pattern: str, instead: str = "") -> pd.Series:
+    """By Arrow's own engine: pandas would hand these patterns to Python's, a cell at a time."""
+    replaced = compute.replace_substring_regex(pa.array(text, pa.large_string()), pattern, instead)
+    return pd.Series(pd.array(replaced, dtype="str"), index=text.index)
+
+
 def bare(text: pd.Series) -> pd.Series:
     """Without the spaces, currency signs and typographic minus that surround a number."""
-    text = text.astype("str").str.replace(_TRIMMINGS, "", regex=True)
-    return text.str.replace("−", "-", regex=False)
+    text = text.astype("str")
+    if text.str.contains(r"[^\d.,+-]").any():
+        text = _without(_without(text, _TRIMMINGS), "−", "-")
+    return text
 
 
 def readable(text: pd.Series, decimal: Mark) -> Bools:
@@ -52,9 +61,7 @@ def parse(text: pd.Series, decimal: Mark) -> Floats:
     >>> parse(pd.Series(["1.234,5", "1 000", "many"]), ",").tolist()
     [1234.5, 1000.0, nan]
     """
-    digits = text.where(readable(text, decimal)).str.replace(
-        rf"[^\deE+\-{decimal}]", "", regex=True
-    )
+    digits = _without(text.where(readable(text, decimal)), rf"[^\deE+\-{decimal}]")
     digits = digits.str.replace(",", ".", regex=False)
     return np.array(pa.array(digits, pa.large_string()).cast(pa.float64()), dtype=float)
 

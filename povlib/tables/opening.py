@@ -146,7 +146,9 @@ def _open_parquet(path: Path) -> Table:
     from pyarrow import parquet
 
     with parquet.ParquetFile(path) as file:
-        names, rows = file.schema_arrow.names, file.metadata.num_rows
+        schema, rows = file.schema_arrow, file.metadata.num_rows
+    names = schema.names
+    categorical = {at for at, kind in enumerate(schema.types) if pa.types.is_dictionary(kind)}
 
     def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
         wanted = [names[at] for at in positions]
@@ -158,9 +160,11 @@ def _open_parquet(path: Path) -> Table:
                 frame = batch.select(wanted).to_pandas(
                     ignore_metadata=True, types_mapper=exact, split_blocks=True
                 )
-                yield frame.set_axis(positions, axis=1)
+                frame = frame.set_axis(positions, axis=1)
+                words = set(frame.select_dtypes("str")) - verbatim
+                yield frame.astype(dict.fromkeys(words, "category"))  # a tenth of the memory
 
-    return Table(path.name, column_names(names), batches, lambda _: rows, typed=True)
+    return Table(path.name, column_names(names), batches, lambda _: rows, categorical=categorical)
 
 
 def _open_frame(frame: pd.DataFrame) -> Table:
@@ -171,4 +175,5 @@ def _open_frame(frame: pd.DataFrame) -> Table:
         yield frame.iloc[:, positions].set_axis(positions, axis=1)
 
     names = column_names(list(frame.columns))
-    return Table("The table", names, batches, lambda _: len(frame), typed=True)
+    categorical = {at for at, dtype in enumerate(frame.dtypes) if dtype == "category"}
+    return Table("The table", names, batches, lambda _: len(frame), categorical=categorical)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
+import pyarrow as pa
 from pandas.api.types import union_categoricals
 
 from povlib.errors import InputError, suggestion
@@ -62,7 +63,7 @@ class Table:
     value_labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     decimal: Mark | None = None
     likely_decimal: Mark | None = None
-    typed: bool = False  # a categorical column is the file's doing, and not the reader's
+    categorical: Collection[int] = ()  # positions that the file itself declares to be categories
     notes: list[str] = field(default_factory=list)  # reading the rows may add to them
 
     @cached_property
@@ -107,17 +108,20 @@ class Table:
         positions = {name: self.position(name) for name in names}
         if self.count_rows and limit:
             with damage_reported(self.name):
-                limits.refuse_rows(self.name, self.count_rows(limit), limit)
+                limits.refuse_rows(self.name, self.count_rows(limit), len(positions), limit)
         parts: dict[int, list[pd.Series]] = {at: [] for at in positions.values()}
         rows = 0
         for frame in self._frames(positions, verbatim):
             rows += len(frame)
-            limits.refuse_rows(self.name, rows, limit)
+            limits.refuse_rows(self.name, rows, len(positions), limit)
             for at, part in parts.items():
                 part.append(frame[at])
         if not rows:
             raise InputError(f"{self.name} has column names but no rows.")
-        whole = {at: self._column(at, _joined(parts.pop(at))) for at in list(parts)}
+        whole = {}
+        for at in list(parts):
+            whole[at] = self._column(at, _joined(parts.pop(at)))
+            pa.default_memory_pool().release_unused()  # or the table is held twice
         return {name: whole[at] for name, at in positions.items()}
 
     def _frames(
@@ -132,7 +136,7 @@ class Table:
     def _column(self, position: int, values: pd.Series) -> Column:
         name = self.names[position]
         label, value_labels = self.labels.get(name, ""), self.value_labels.get(name, {})
-        declared = self.typed and isinstance(values.dtype, pd.CategoricalDtype)
+        declared = position in self.categorical
         marks = self.decimal, self.likely_decimal
         return Column(name, values, self.name, label, value_labels, *marks, declared)
 
