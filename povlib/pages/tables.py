@@ -16,7 +16,7 @@ Format = Callable[[Any], str]
 
 # A cell that opens with a figure, as "$1.4B" and "0.9 (0.8 to 1.0)" do.
 _FIGURE = re.compile(r"[−+\-<>≤≥]?\s?\$?(\d[\d,]*(?:\.\d+)?)([MBT](?![a-z]))?")
-_INTERVAL = re.compile(r"\(\S+ to \S+\)$")
+_INTERVAL = re.compile(r"\(\S+\sto\s\S+\)$")
 _SCALES = {None: 1.0, "M": 1e6, "B": 1e9, "T": 1e12}
 _LONGEST_FIGURE = 36
 
