@@ -15,6 +15,12 @@ parts:
       - glob: book/demonstration
   - caption: Variations
     chapters:
+      - {file: book/variations/line, title: The $3.00 line}
+      - {file: book/variations/welfare, title: Welfare against the gap}
+      - {file: book/variations/geography, title: Geography alone}
+      - {file: book/variations/satellite, title: Satellite predictors}
+      - {file: book/variations/training-size, title: The size of the survey}
+      - {file: book/variations/questions, title: Twenty predictors}
   - caption: The world
     chapters:
       - {file: book/world/global-cost, title: The cost for the world}
@@ -44,6 +50,7 @@ parts:
       - file: book/manual/checks
       - {file: book/manual/programme, title: The fit and assign commands}
       - {file: book/manual/world, title: The world and fetch commands}
+      - file: book/manual/variations
       - file: book/manual/api
   - caption: Sources
     chapters:

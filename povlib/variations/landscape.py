@@ -21,7 +21,7 @@ _PIXELS, _METRES = 128, 1000  # a side of the image, and of a pixel
 _PROJECTION, _WEST, _NORTH = "EPSG:32726", 400_000, 7_800_000  # open sea, so as to be nowhere
 _NO_DATA = -9999.0
 _UNLOCATED = 16  # households
-_PROSPERITY = 0.15  # the spread of log consumption that the land adds, and no question reveals
+_PROSPERITY = 0.25  # the spread of log consumption that the land adds, and no question reveals
 _HAZE = 0.7  # the image's error in seeing it, relative to that spread
 
 
@@ -113,6 +113,7 @@ def _write_image(bands: Floats, path: Path) -> None:
 
 
 def _study(survey: Survey) -> dict[str, Any]:
+    population = round(survey.people.sum())
     return {
         "version": 1,
         "title": survey.title,
@@ -122,7 +123,7 @@ def _study(survey: Survey) -> dict[str, Any]:
         "cluster": "cluster",
         "strata": ["region", "area"],
         "consumption": {"column": "consumption", "per": "person", "period": "day", "unit": "ppp"},
-        "prices": {"ppp_year": 2017, "population": 8_000_000, "usd_per_unit": 0.5},
+        "prices": {"ppp_year": 2017, "population": population, "usd_per_unit": 0.5},
         "predictors": {
             name: {"label": survey.labels[name], "group": survey.groups[name]}
             for name in survey.predictors

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from povlib.errors import InputError
@@ -109,7 +109,7 @@ def compare_questions(survey: Any, *, questions: int | None = None, **options: A
     read, available = setup.survey, setup.survey.predictors.shape[1]
     if questions is None:
         questions = _QUESTIONS if available > _QUESTIONS else available // 2
-    if not (isinstance(questions, Integral) and 1 <= questions < available):
+    if not (isinstance(questions, int | np.integer) and 1 <= questions < available):
         raise InputError(
             f"Cannot shorten the predictors of {read.name} from {available} to {questions!r}: "
             "`questions` must be a whole number, at least 1 and fewer than there are."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,8 @@ def compare_sizes(
     survey: Any, *, shares: Iterable[float] = SHARES, draws: int = DRAWS, **options: Any
 ) -> Comparison:
     folds = options.get("folds")
-    setup = Setup.of(survey, **{"holdout": folds is None} | options)
+    options.setdefault("holdout", folds is None)
+    setup = Setup.of(survey, **options)
     training = min(len(split.training) for split in setup.splits)
     sizes = _checked(shares, draws, training)
     holdout = len(setup.splits) == 1
@@ -96,7 +97,7 @@ def _checked(shares: Iterable[float], draws: int, training: int) -> dict[str, fl
         raise InputError(
             f"`shares` must list fractions above 0 and up to 1, such as [0.1, 0.5], not {shares!r}."
         )
-    if not (isinstance(draws, Integral) and draws >= 1):
+    if not (isinstance(draws, int | np.integer) and draws >= 1):
         raise InputError(f"`draws` must be a whole number, 1 or more, not {draws!r}.")
     if (fewest := round(min(listed) * training)) < _FEWEST_HOUSEHOLDS:
         raise InputError(
