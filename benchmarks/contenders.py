@@ -21,7 +21,7 @@ from povlib.surveys.survey import Survey
 LEVELS = np.array([0.002, 0.005, 0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2, 0.35, 0.5, 0.75])
 _TUNING_LEVELS = [0.02, 0.1]
 
-_ROSTER_COUNTS = ["young_children", "children", "elders", "women", "pupils", "disabled"]
+ROSTER_COUNTS = ["young_children", "children", "elders", "women", "pupils", "disabled"]
 _SKEWED_COUNTS = ["superf", "grosrum", "petitrum", "porc", "lapin", "volail"]
 
 
@@ -37,7 +37,7 @@ class LogQuantiles:
 
 def engineered(predictors: pd.DataFrame) -> pd.DataFrame:
     """The terms that an expert would write out for the West African surveys."""
-    size, counts = predictors["hhsize"], [name for name in _ROSTER_COUNTS if name in predictors]
+    size, counts = predictors["hhsize"], [name for name in ROSTER_COUNTS if name in predictors]
     place = predictors["region"].astype("str") + predictors["milieu"].astype("str")
     return predictors.assign(
         **{name: np.log1p(predictors[name]) for name in _SKEWED_COUNTS},

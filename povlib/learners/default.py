@@ -13,12 +13,11 @@ from povlib.learners.ridge import RidgeFit, fit_ridge
 from povlib.learners.terms import Term, spans, term_matrix, total_points
 from povlib.surveys.survey import Survey
 
-_OFFSET = 0.05  # of the line, added before the logarithm so that zero consumption has one
+_OFFSET = 0.1  # of the line, added before the logarithm so that zero consumption has one
 _INNER_FOLDS = 5
 _PROFILE_HOUSEHOLDS = 20_000  # enough to place bends and to spot long tails
 _DIVIDE_REACH = 0.6  # a difference across the divide is shrunk harder than the term itself
 _MOST_DIVIDED = 200  # columns
-_LOW_SIDE_EMPHASIS = 0.3  # the target is decided below the centre, so errors there count more
 _SPREAD_RANGE = (0.4, 2.5)  # around the average household's
 
 
@@ -73,7 +72,7 @@ def learn(training: Survey, needs: Needs, seed: int) -> DefaultModel:
 
     centre, difference = _fit_points(training, candidates, divide, outcome, fold)
     residual = outcome - centre.out_of_fold
-    miss = np.abs(residual) * (1 - _LOW_SIDE_EMPHASIS * np.sign(residual))
+    miss = np.abs(residual)
     spread, _ = _fit_points(training, [c for c in candidates if c.basic], None, miss, fold)
     low, high = (max(float(miss.mean()), 1e-6) * end for end in _SPREAD_RANGE)
     spread_points = np.zeros(len(centre.slopes))

@@ -1,6 +1,7 @@
 """Derive logs, bends and shares from bare columns, by how they look and never by their names."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from povlib.surveys.survey import Survey
 
 _BENDS = (0.25, 0.5, 0.75)
 _SKEWED = 1.0
+_MOST_STEPS = 16
 _DUMMY_REACH = 2.0  # a dummy has the prior of a number with a standard deviation of one half
 _MOST_COLUMNS = 3000  # of basic terms; the least telling predictors beyond it are left out
 _MOST_DERIVED = 120  # bends and shares, which go to the most telling predictors
@@ -21,7 +23,7 @@ _SMALLEST_SIDE = 0.15
 class Candidate:
     term: Term
     reach: float  # multiplies the term before the ridge, so that one penalty suits all terms
-    basic: bool  # the answer itself, not a bend or a share of it
+    basic: bool  # also informs the spread, which bends and shares do not
 
 
 def derive_terms(training: Survey, outcome: Floats) -> list[Candidate]:
@@ -106,11 +108,17 @@ def _number(predictors: pd.DataFrame, name: str, per: str | None, basic: bool) -
 
 
 def _bends(term: Quantity, predictors: pd.DataFrame) -> list[Candidate]:
-    """Changes of slope at the quartiles, and a step at the lowest value where many share it."""
+    """Changes of slope at the quartiles, and a step at the lowest value where many share it.
+
+    A column of few values may be codes that nobody declared, so it gets a step at each.
+    """
     values = raw_numbers(predictors, term.column)
     above = np.minimum(values[values > term.low], term.high)
     if above.min() == term.high:
         return []
+    levels = np.unique(np.r_[term.low, above]).tolist()
+    if len(levels) <= _MOST_STEPS:
+        return [_step(term, low, high, predictors) for low, high in pairwise(levels)]
     reach = 1 / float(term.values(predictors).std())
     knots = np.unique(np.quantile(above, _BENDS, method="nearest"))
     bends = [
@@ -118,10 +126,13 @@ def _bends(term: Quantity, predictors: pd.DataFrame) -> list[Candidate]:
         for knot in knots[knots < term.high].tolist()
     ]
     if np.mean(values == term.low) > 0.02:
-        first = float(above.min())
-        step = centred(replace(term, high=first, log=None), predictors)
-        bends.append(Candidate(step, _DUMMY_REACH / (first - term.low), basic=False))
+        bends.append(_step(term, term.low, levels[1], predictors))
     return bends
+
+
+def _step(term: Quantity, low: float, high: float, predictors: pd.DataFrame) -> Candidate:
+    step = centred(replace(term, low=low, high=high, log=None), predictors)
+    return Candidate(step, _DUMMY_REACH / (high - low), basic=True)
 
 
 def _share(term: Quantity, predictors: pd.DataFrame, size: str | None) -> list[Candidate]:

@@ -5,13 +5,14 @@ scikit-learn's needs the whole matrix at once, and would refit it for each fold.
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from povlib.arrays import Floats, Ints
 
 _PENALTIES = np.geomspace(1, 1e6, 37)
-_CELLS_AT_ONCE = 2_000_000
+_CELLS_AT_ONCE = 4_000_000
 _CELLS_KEPT = 12_000_000
 # Plain generalised cross-validation sometimes fits noise, which Kim and Gu's (2004) factor cures.
 _CAUTION = 1.4
@@ -36,15 +37,16 @@ def fit_ridge(
     folds, mean = fold.max() + 1, outcome.mean()
     step = max(_CELLS_AT_ONCE // (columns + 2), 256)
 
+    by_fold = np.argsort(fold, kind="stable")
+
     def blocks() -> Iterator[tuple[int, Ints, Floats]]:
-        for number in range(folds):
-            members = np.flatnonzero(fold == number)
-            for rows in np.split(members, range(step, len(members), step)):
-                yield (
-                    number,
-                    rows,
-                    np.vstack([np.ones(len(rows)), matrix(rows), outcome[rows] - mean]),
-                )
+        """Some rows of one fold, as a constant, the columns and the outcome."""
+        for rows in np.split(by_fold, range(step, len(by_fold), step)):
+            block = np.vstack([np.ones(len(rows)), matrix(rows), outcome[rows] - mean])
+            starts = np.searchsorted(fold[rows], np.arange(folds + 1))
+            for number, (start, end) in enumerate(pairwise(starts)):
+                if end > start:
+                    yield number, rows[start:end], block[:, start:end]
 
     kept = list(blocks()) if columns * len(outcome) <= _CELLS_KEPT else None
     moments = np.zeros((folds, columns + 2, columns + 2))

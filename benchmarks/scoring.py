@@ -1,0 +1,49 @@
+"""The splits that every contender shares, and how their results are set against each other."""
+
+from collections.abc import Iterable, Mapping
+from functools import cache
+
+import numpy as np
+import pandas as pd
+from scipy.stats import t as student
+
+import povlib
+from povlib.evaluation.evaluation import Evaluation, evaluate_splits
+from povlib.evaluation.splits import holdout_split
+from povlib.learners.forecast import Learner
+from povlib.results.stored import Results
+from povlib.surveys.survey import Survey
+
+CHOSEN_ON = [f"{code}_2018" for code in ("ben", "bfa", "civ", "gnb", "mli", "ner", "sen", "tgo")]
+CHECKED_ON = [f"{code}_2021" for code in ("ben", "mli", "tgo")]
+TARGETS = (0.05, 0.01, 0.005)
+
+
+@cache
+def survey(study: str) -> Survey:
+    return povlib.read_survey(study)
+
+
+def on_holdout(
+    read: Survey, holdout: int, learner: str | Learner, policy: str = "gap"
+) -> Evaluation:
+    """The seed stays 0 whatever the holdout, so all of a survey's holdouts share their resamples."""
+    return evaluate_splits(read, [holdout_split(read, holdout)], policies=policy, learner=learner)
+
+
+def across_countries(ratios: pd.Series, name: str = "ratio") -> pd.Series:
+    """The geometric mean of one ratio a country, with Student's 95% interval.
+
+    Countries are independent, so their scatter holds every kind of noise, training's included.
+    """
+    logs = np.log(ratios.astype(float))
+    margin = student.ppf(0.975, len(logs) - 1) * logs.sem(skipna=False)
+    ends = {name: 0.0, f"{name}_low": -margin, f"{name}_high": margin}
+    return np.exp(logs.mean(skipna=False) + pd.Series(ends))
+
+
+def as_results(
+    tables: Mapping[str, pd.DataFrame], studies: Iterable[str], **settings: object
+) -> Results:
+    checksums = {study: dict(survey(study).checksums) for study in studies}
+    return Results({"seed": 0, **settings, "checksums": checksums}, tables)
