@@ -19,7 +19,7 @@ def signed(share: float, decimals: int = 0) -> str:
     >>> signed(0.45), signed(-0.0123, 1), signed(0.001)
     ('+45%', '−1.2%', '0%')
     """
-    return "+" * (round(share * 100, decimals) > 0) + formats.percent(share, decimals)
+    return ("+" if round(share * 100, decimals) > 0 else "") + formats.percent(share, decimals)
 
 
 def finely(share: float) -> str:
