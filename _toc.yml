@@ -9,6 +9,8 @@ parts:
       - file: book/explorer
   - caption: Results
     chapters:
+      - {file: book/findings/togo, title: Togo in full}
+      - {file: book/findings/together, title: The countries together}
   - caption: Countries
     chapters:
       - glob: book/countries/*
