@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from povlib.plots.style import BLACK, BLUE, GREY, ORANGE, VERMILION, panels, percent_ticks, styled
 
@@ -42,17 +42,16 @@ def _legend_below(figure: Figure, axes: Axes) -> None:
 def plot_promises(runs: dict[str, pd.DataFrame], target: float, confidence: float) -> Figure:
     """The poverty left by many rules, without and with a confidence: a panel for each table."""
     figure, all_axes = panels(len(runs), sharex=True)
-    edges = np.arange(
-        0, max(t["post_rate"].max() for t in runs.values()) + target / 10, target / 10
-    )
+    highest = max(table["post_rate"].max() for table in runs.values())
+    edges = np.arange(0, highest + target / 10, target / 10).tolist()
     for axes, (title, table) in zip(all_axes, runs.items(), strict=True):
         even, sure = table["confidence"].isna(), table["confidence"] == confidence
         rates = table["post_rate"]
         axes.hist(rates[sure], edges, color=BLUE, alpha=0.8, label=f"{confidence:.0%} confidence")
-        outline = {"histtype": "step", "linewidth": 1.8, "color": VERMILION}
+        outline: dict = {"histtype": "step", "linewidth": 1.8, "color": VERMILION}
         axes.hist(rates[even], edges, label="Tuned to the target", **outline)
         axes.set(title=title, xlabel="Poverty rate left")
-        axes.yaxis.get_major_locator().set_params(integer=True)
+        axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         _mark_target(axes, target)
     all_axes[0].set_ylabel("Rules")
     _legend_below(figure, all_axes[0])
@@ -83,10 +82,13 @@ def plot_questions(costs: pd.DataFrame) -> Figure:
     """Each survey's cost against the number of questions, and that cost over the full list's."""
     figure, (level, extra) = panels(2, sharex=True)
     asked = costs.query("case != 'geography'")
-    for title, own in asked.groupby("title"):
+    for _, own in asked.groupby("title"):
         level.plot(own["questions"], own["cost"], color=BLUE, linewidth=1.2, marker=".")
         extra.plot(own["questions"], own["extra"], color=GREY, linewidth=0.8, alpha=0.6)
-        end = asked["questions"].max(), own["cost"].iloc[-1]
+    height = -np.inf
+    for title, cost in asked.groupby("title")["cost"].last().sort_values().items():
+        height = max(cost, height + 0.045 * asked["cost"].max())  # clear of the name below
+        end = asked["questions"].max(), height
         level.annotate(str(title), end, (6, 0), textcoords="offset points", fontsize=8, va="center")
     mean = asked.query("case == 'best'").groupby("questions")["extra"].mean()
     extra.plot(mean.index, mean, color=BLUE, marker="o", label="Mean of the surveys")

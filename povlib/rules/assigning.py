@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -29,10 +29,6 @@ _PROGRESS_EVERY = 500_000
 _SPOOL_IN_MEMORY = 32_000_000
 
 
-@overload
-def assign(rule: Any, registry: Any, *, out: str | Path, **options: Any) -> dict[str, Any]: ...
-@overload
-def assign(rule: Any, registry: Any, *, out: None = None, **options: Any) -> pd.DataFrame: ...
 def assign(
     rule: Rule | str | Path,
     registry: pd.DataFrame | str | Path,
@@ -93,7 +89,7 @@ def assign(
         level = file.formula.level
         if budget is not None:
             # Beside the output, since the system's temporary folder may itself be in memory.
-            folder = None if out is None else Path(out).parent
+            folder = None if out is None else str(Path(out).parent)
             scratch = stack.enter_context(
                 tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY, dir=folder)
             )

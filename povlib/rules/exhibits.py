@@ -15,7 +15,7 @@ EVEN = 0.5  # stands for a rule with no stated confidence
 
 
 def coverage(runs: pd.DataFrame, target: float) -> pd.DataFrame:
-    """For each confidence: how often the target was `met`, with a 95% interval, and at what price."""
+    """For each confidence: how often the target was `met`, with a 95% interval, and the price."""
     from scipy.stats import beta
 
     runs = runs.fillna({"confidence": EVEN}).assign(met=runs["post_rate"] <= target)

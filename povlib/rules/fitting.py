@@ -61,7 +61,8 @@ def fit(
         parts = [(learned.formula.score(read.predictors), read.people)]
         level = level_for_budget(lambda: parts, budget)
     formula = learned.formula.model_copy(update={"level": level})
-    facts, members = describe(read) | {"seed": seed}, size_predictor(read)
+    facts, members = describe(read), size_predictor(read)
+    facts["seed"] = seed
     file = schema.RuleFile(
         format=schema.FORMAT,
         format_version=1,

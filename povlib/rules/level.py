@@ -50,7 +50,7 @@ class Tail:
         """The highest level, so the cheapest rule, that meets the target with this confidence."""
         allowed = target if confidence is None else self._safe_rate(target, confidence)
         residuals, shares = self._ranked
-        first_lifted = min(np.searchsorted(shares, allowed + 1e-12), len(shares) - 1)
+        first_lifted = min(int(np.searchsorted(shares, allowed + 1e-12)), len(shares) - 1)
         return min(float(residuals[first_lifted]), PAYS_NOBODY)
 
     def _safe_rate(self, target: float, confidence: float) -> float:

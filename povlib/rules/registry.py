@@ -97,8 +97,8 @@ class Registry:
 
     def parts(self) -> Iterator[Part]:
         names = [*filter(None, [self.id, self.size]), *self.columns.values()]
-        codes = [self.columns[q.name] for q in self.rule.questions if q.kind == "category"]
         # Read as text, a code such as 1.10 does not become the number 1.1.
+        codes = [self.columns[q.name] for q in self.rule.questions if q.kind == "category"]
         verbatim = [*filter(None, [self.id]), *codes]
         for chunk in self.table.chunks(names or self.table.names[:1], verbatim=verbatim):
             rows = len(next(iter(chunk.values())).values)

@@ -147,7 +147,7 @@ def _json(path: Path) -> object:
     except OSError as error:
         raise InputError(f"Cannot read {path.name}: {error.strerror}.") from error
     except UnicodeError:
-        problem = "it is not UTF-8 text"
+        problem = "it is not UTF-8 text; if you edited it, save it as UTF-8"
     except (ValueError, RecursionError) as error:
         problem = str(error)
     raise InputError(

@@ -25,7 +25,7 @@ from povlib.tables.cells import NO_NUMBER, YES_NO, text_of, unaccented
 
 _SUMS = ("Centre", "Spread", "Side", "Difference")
 _FIRST_QUESTION = 10  # its row
-_POINTS = "0.000;-0.000;0"
+_POINTS = "_-0.000;-0.000;_-0"
 _YELLOW, _BLUE = (PatternFill("solid", fgColor=colour) for colour in ("FFF9DB", "DCE9F5"))
 _RULED = Border(bottom=Side("thin", color="BBBBBB"))
 
@@ -53,6 +53,8 @@ class _Sheet:
                 cell.number_format = _POINTS if isinstance(value, float) else "General"
             if heading:
                 cell.font, cell.fill = Font(bold=True), _BLUE
+            # Headings and numbers line up, and text may run on into empty cells.
+            cell.alignment = Alignment(horizontal="left")
         return self.last
 
 
@@ -69,7 +71,7 @@ def scorecard_bytes(rule: RuleFile, summary: Summary) -> bytes:
     workbook = Workbook()
     workbook.remove(workbook.active)
     widths = {
-        "Scorecard": (46, 24, 18, 16, 10, 10, 10, 11),
+        "Scorecard": (46, 26, 18, 26, 10, 10, 10, 11),
         "Points": (46, 34, 10, 10, 10, 11),
         "Numbers": (38, 24, *[10] * 14),
         "Rule": (24, 14, 90),
@@ -95,7 +97,7 @@ def scorecard_bytes(rule: RuleFile, summary: Summary) -> bytes:
         size = f"Scorecard!B{book.card.add('Members of the household', None, rule.size_column)}"
     for row in range(_FIRST_QUESTION, book.card.last + 1):
         cell = book.card.cells.cell(row, 2)
-        cell.fill, cell.border, cell.alignment = _YELLOW, _RULED, Alignment(horizontal="left")
+        cell.fill, cell.border = _YELLOW, _RULED
     book.card.cells.column_dimensions["I"].hidden = True  # each answer as it was understood
     book.card.cells.column_dimensions["J"].hidden = True  # and its row among the spellings
     book.card.cells.freeze_panes = f"A{_FIRST_QUESTION}"
@@ -128,14 +130,15 @@ def _write_results(card: _Sheet, rule: RuleFile, summary: Summary) -> None:
     card.add("Transfer, the household a day", household, unit(summary))
     card.add("Transfer, the household a month", monthly, rule.prices.currency or "local currency")
     states = f"D{_FIRST_QUESTION}:D{_FIRST_QUESTION + len(rule.questions)}"
-    fallbacks = "+".join(f'COUNTIF({states},"{s}")' for s in ("missing", "unseen", "out of range"))
+    fallbacks = "+".join(
+        f'SUMPRODUCT(1*({states}="({s})"))' for s in ("missing", "unseen", "out of range")
+    )
     card.add("Answers scored by a fallback", Live(fallbacks))
     card.add()
     card.cells["A1"].font = Font(bold=True, size=14)
     for row, style in {4: "#,##0.00", 5: "#,##0.00", 6: "#,##0", 7: "0"}.items():
         cell = card.cells.cell(row, 2)
         cell.font, cell.number_format = Font(bold=True), style
-        cell.alignment = Alignment(horizontal="left")
 
 
 def _spelling_row(sheet: _Sheet, question: Question, meanings: dict[str, int], row: int) -> Live:
@@ -170,7 +173,8 @@ def _write_category(
     meaning = f"INDEX(Spellings!B:B,J{row})"
     place = Live(f"IF(J{row}=0,{other},IF(ISNUMBER({meaning}),{meaning},{blank}))")
     learned = first + len(term.points)
-    state = Live(f'IF(I{row}={blank},"missing",IF(I{row}>={learned},"unseen","answered"))')
+    understood = f"INDEX(Points!B:B,I{row})"
+    state = Live(f'IF(I{row}={blank},"(missing)",IF(I{row}>={learned},"(unseen)",{understood}))')
     earned = (Live(f"INDEX(Points!{letter}:{letter},I{row})") for letter in "CDEF")
     book.card.add(question.label, None, question.column, state, *earned, place, found)
     _check(book.card, row, DataValidation("list", formula1=f"Points!$B${first}:$B${last}"))
@@ -187,11 +191,11 @@ def _write_quantity(
     found = _spelling_row(book.spellings, question, {}, row)
     parsed = f'IF(ISNUMBER({typed}),{typed},IFERROR(VALUE({typed}),"unseen"))'
     number = Live(f"IF(J{row}>0,INDEX(Spellings!B:B,J{row}),{parsed})")
-    state = '"answered"'
+    state = f'I{row}&""'
     if ends := formula.range_of(question.name):
-        state = f'IF(OR(I{row}<{ends[0]!r},I{row}>{ends[1]!r}),"out of range",{state})'
+        state = f'IF(OR(I{row}<{ends[0]!r},I{row}>{ends[1]!r}),"(out of range)",{state})'
     earned = (Live(f"SUM(Numbers!{c}{first}:{c}{last})") if last >= first else 0 for c in "MNOP")
-    state = Live(f"IF(ISNUMBER(I{row}),{state},I{row})")
+    state = Live(f'IF(ISNUMBER(I{row}),{state},"("&I{row}&")")')
     book.card.add(question.label, None, question.column, state, *earned, number, found)
     _check(book.card, row, DataValidation("decimal", operator="greaterThan", formula1="-1E+300"))
 
@@ -235,7 +239,10 @@ def _write_rule(
     steps = {
         "poverty_line": (formula.line, "The poverty line, a person a day"),
         "log_offset": (formula.offset, "Added to consumption before its logarithm is taken"),
-        "rule_level": (formula.level, "Lower is more generous. After --budget, enter its `level`"),
+        "rule_level": (
+            formula.level,
+            "Lower is more generous. After --budget, enter that run's level",
+        ),
         "exchange": (rule.prices.local_per_unit, "Local currency for one of the line's units"),
         "centre_base": (formula.centre_base, "The centre of a household with no points"),
         "spread_base": (formula.spread_base, "The spread of a household with no points"),

@@ -133,7 +133,7 @@ def matching_clusters(old: Survey, new: Survey) -> dict[str, float]:
 def matched_splits(old: Survey, new: Survey, seed: int) -> tuple[list[Split], list[Split]]:
     """Folds of each wave, with a cluster that is in both waves in the same fold of both."""
     assert old.cluster_ids is not None and new.cluster_ids is not None
-    splits, fold = cross_fitting(old, DEFAULT_FOLDS, seed), {}
+    splits, fold = cross_fitting(old, DEFAULT_FOLDS, seed), dict[str, int]()
     for number, split in enumerate(splits):
         fold |= dict.fromkeys(old.cluster_ids.iloc[split.scored], number)
     for place, cluster in enumerate(new.cluster_ids.unique()):

@@ -40,15 +40,16 @@ def promise_lines(summary: Summary) -> Iterator[str]:
 
 def assigned_lines(summary: Summary) -> Iterator[str]:
     daily = daily_money(summary)
-    members = f" (members from {summary['size_column']})" if summary["size_column"] else ""
+    members = f" (by the column {summary['size_column']!r})" if summary["size_column"] else ""
     yield (
         f"{counted(summary['households'], 'household')} of {summary['people']:,.0f} people"
         f"{members}. Paid: {counted(summary['households_paid'], 'household')}."
     )
     yield (
         f"Cost: {daily(summary['cost'])} a person a day, or {daily(summary['total_per_day'])} a "
-        f"day in all, in {unit(summary)}. The survey expected {daily(summary['expected_cost'])}."
+        f"day in all, in {unit(summary)}."
     )
+    yield f"In the survey's population, the fitted rule costs {daily(summary['expected_cost'])}."
     if summary["total_monthly_local"] is not None:
         prices = summary["prices"]
         yield (

@@ -67,6 +67,14 @@ def test_an_id_like_a_formula_is_guarded_in_csv_and_exact_in_parquet(rule, regis
     assert read_back(tmp_path / "t.parquet")["id"][0] == "=1+1"
 
 
+def test_codes_that_look_like_decimals_stay_apart(households, reading, tmp_path):
+    coded = households.assign(area=households["area"].map({"rural": "1.1", "urban": "1.10"}))
+    rule = povlib.fit(coded, categorical="area", **reading)
+    coded.to_csv(tmp_path / "r.csv", index=False)
+    paid = povlib.assign(rule, tmp_path / "r.csv")["transfer"]
+    assert paid.tolist() == pytest.approx(povlib.assign(rule, coded)["transfer"].tolist())
+
+
 def test_a_dataframe_keeps_its_index_and_its_whole_numbers(rule, registry):
     backwards = registry.assign(id=2**60 + np.arange(1800))[::-1]
     assert povlib.assign(rule, backwards)["id"].equals(backwards["id"])

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,10 @@ from povlib.learners.forecast import Needs
 from povlib.learners.questions import best_questions, with_questions
 from povlib.measures import poverty_rate
 from povlib.policies.convex import gap_transfers
-from povlib.rules import learning, trials
+from povlib.rules import learning, storing, trials
 from povlib.rules.fitting import learn
 from povlib.rules.formula import Scored
 from povlib.rules.level import Tail
-from povlib.rules.storing import programme_results
 
 SURVEY = povlib.simulate(1800, seed=1)
 
@@ -156,9 +156,13 @@ def test_an_old_rule_never_scores_a_cluster_that_it_saw():
         assert set(old.cluster_ids[before.training]).isdisjoint(new.cluster_ids[after.scored])
 
 
-def test_a_general_fall_in_consumption_breaks_the_level_but_not_the_ranking():
+def test_a_general_fall_in_consumption_breaks_the_level_but_not_the_ranking(tmp_path, monkeypatch):
     waves = [wave(2021, consumption=SURVEY.consumption * 0.7), wave(2018)]
-    results = programme_results(waves, samples=1, households=600, population=1200, holdouts=1)
+    few = {"samples": 1, "households": 600, "population": 1200, "holdouts": 1}
+    monkeypatch.setattr(storing, "programme_results", partial(storing.programme_results, **few))
+    storing.store(waves, tmp_path)
+    results = povlib.read_results(tmp_path)
+    assert povlib.read_rule(tmp_path / "rule.json").summary["study"] == "sim_2018"
     row = results["staleness"].iloc[0]
     assert (row["old_year"], row["matched"], row["same_place"]) == (2018, 150, 1)
     assert row["old_rate"] < 0.015 < 0.04 < row["new_rate"]

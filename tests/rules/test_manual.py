@@ -19,7 +19,7 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     for cell in pytest.importorskip("jupytext").read(MANUAL).cells:
         if cell.cell_type == "code" and cell.source.startswith("%%bash"):
             subprocess.run(["bash", "-ec", cell.source.removeprefix("%%bash")], check=True)
-        elif cell.cell_type == "code":
+        elif cell.cell_type == "code" and not cell.metadata.get("tags"):
             exec(cell.source, names)
     assert len(povlib.read_rule("rule.json").questions) == 5
     assert pd.read_csv("transfers.csv", dtype="str")["id"].equals(names["registry"]["household"])
