@@ -57,6 +57,8 @@ def decode(coding: Coding, raw: Column | pd.Series) -> Decoded:
     """
     column = raw if isinstance(raw, Column) else Column(coding.column, raw)
     values, filled, unseen = (_quantity if coding.kind == "quantity" else _category)(coding, column)
+    if column.unasked is not None and coding.empty is not None:
+        values, filled = values.mask(column.unasked), filled - int(column.unasked.sum())
     odd = column.values[unseen].unique()[:10] if unseen.any() else ()
     missing = int(values.isna().sum() - unseen.sum())
     return Decoded(values, missing, filled, unseen, tuple(map(text_of, odd)))

@@ -9,8 +9,10 @@ from povlib.arrays import Bools, Floats, Ints
 from povlib.errors import InputError
 from povlib.surveys.joining import comparable, identifiers, refuse_repeats
 from povlib.surveys.study import DAYS, Consumption
+from povlib.surveys.suspects import code_note
 from povlib.tables.cells import counted, distinct, examples, spelling, spread
 from povlib.tables.column import Column
+from povlib.tables.header import TOTAL
 
 
 class Rows:
@@ -22,6 +24,8 @@ class Rows:
 
     def refuse(self, column: Column, bad: Bools, fault: str, fix: str) -> None:
         if (bad := bad & self.keep).any():
+            if bad[0] and bad.sum() == 1:
+                fix += " If that row holds units or labels, delete it."
             raise InputError(f"{self._found(column, bad, fault)}. {fix}")
 
     def drop(self, column: Column, bad: Bools, fault: str) -> None:
@@ -47,6 +51,7 @@ class Rows:
             shown = examples(pd.unique(values[(values < 0) & self.keep]))
             self.refuse(column, values < 0, f"is negative ({shown})", fix)
         self.require(column, np.isnan(values))
+        self.notes += code_note(column.name, values[self.keep])
         return values
 
     def positive(self, column: Column) -> Floats:
@@ -95,6 +100,8 @@ def household_ids(columns: Sequence[Column], rows: Rows) -> pd.Series:
         return pd.Series(np.arange(1, len(rows.keep) + 1)).astype("str")
     keys = comparable(columns)
     rows.require(columns[0], (keys == "").to_numpy())
+    totals = keys.str.fullmatch(TOTAL.pattern, case=False).to_numpy()
+    rows.refuse(columns[0], totals, "marks a total", "Delete the totals: they are no households.")
     refuse_repeats(keys[rows.keep], columns, "so those households would count twice")
     return identifiers(columns)
 

@@ -12,7 +12,7 @@ from povlib.prices import INTERNATIONAL_LINE
 from povlib.surveys.leakage import leakage_notes, sample_rows
 from povlib.surveys.study import Study
 from povlib.surveys.survey import Survey
-from povlib.surveys.suspects import code_note, predictor_notes
+from povlib.surveys.suspects import predictor_notes
 from povlib.tables.cells import counted
 
 _RICHEST_MEDIAN = 50  # times the line: beyond the richest country's
@@ -41,7 +41,7 @@ def guarded(survey: Survey, study: Study) -> Survey:
                 notes.append(f"{name!r} is the {role} column, no trait to target on. Leave it out.")
     if survey.predictors.columns.empty:
         notes.append("There are no predictors, so households all look alike: name --predictors.")
-    return replace(survey, notes=(*survey.notes, *notes))
+    return replace(survey, notes=tuple(dict.fromkeys([*survey.notes, *notes])))
 
 
 def line_notes(survey: Survey) -> Iterator[str]:
@@ -115,9 +115,7 @@ def _consumption_notes(survey: Survey, column: str) -> Iterator[str]:
             f"{column!r} is zero for {counted(zeros, 'household')}, kept as the very poorest. If "
             "zero means no answer, empty those cells and pass --drop-missing."
         )
-    if codes := list(code_note(column, consumption)):
-        yield from codes
-    elif far := int((np.abs(np.log(positive / np.median(positive))) > np.log(50)).sum()):
+    if far := int((np.abs(np.log(positive / np.median(positive))) > np.log(50)).sum()):
         yield (
             f"{column!r} is an outlier, over 50 times the median or under a fiftieth of it, for "
             f"{counted(far, 'household')}. They were kept: check their units."
@@ -139,18 +137,14 @@ def _weight_notes(survey: Survey, study: Study) -> Iterator[str]:
             f"population is {large(population)}. Yearly costs use the population. Check both, and "
             "that the weight is the household's and does not already include its size."
         )
-    if study.weight:
-        yield from code_note(study.weight, survey.weight)
-        if len(survey) >= 100 and people.max() > max(0.05, 20 / len(survey)) * people.sum():
-            share = percent(people.max() / people.sum())
-            yield f"One household is an outlier in {study.weight!r}, with {share} of all people."
-    if study.size:
-        yield from code_note(study.size, survey.size)
-        if parts := int((survey.size % 1 != 0).sum()):
-            yield (
-                f"{study.size!r} is not a whole number for {counted(parts, 'household')}. The line "
-                "is for a person, so size should count members and not adult equivalents."
-            )
+    if len(survey) >= 100 and people.max() > max(0.05, 20 / len(survey)) * people.sum():
+        share = percent(people.max() / people.sum())
+        yield f"One household is an outlier in weight or size, with {share} of all people."
+    if parts := int((survey.size % 1 != 0).sum()):
+        yield (
+            f"{study.size!r} is not a whole number for {counted(parts, 'household')}. The line is "
+            "for a person, so size should count members and not adult equivalents."
+        )
     if study.weight and len(survey) >= 100 and np.ptp(survey.size):
         weight, size = np.log(survey.weight), np.log(survey.size)
         slope = np.cov(weight, size)[0, 1] / size.var()

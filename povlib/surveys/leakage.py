@@ -41,14 +41,14 @@ def likeness(column: pd.Series, outcome: Floats) -> float:
     counts, rows = np.bincount(codes), len(codes)
     if rows - counts.max() < 10 or not ranks.any():
         return 0.0
+    attainable = 1 - ((counts / rows) ** 3).sum()
     if len(counts) <= rows / 10:
         explained = (np.bincount(codes, ranks) ** 2 / counts).sum() / (ranks @ ranks)
-        explained = 1 - (1 - explained) * (rows - 1) / (rows - len(counts))  # less mere chance
+        explained -= (attainable - explained) * (len(counts) - 1) / (rows - len(counts))  # chance
     elif column.dtype.kind == "f":
         explained = np.corrcoef(column.rank(), ranks)[0, 1] ** 2
     else:
         return 0.0
-    attainable = 1 - ((counts / rows) ** 3).sum()
     share = float(min(explained / attainable, 1.0))
     # A rare luxury is honestly found only near the top, so it counts only as an exact cut.
     return share if attainable > 0.25 or share > 0.995 else min(share, SUSPECT - 0.01)

@@ -78,14 +78,15 @@ def kind_of(question: Question, column: Column, notes: list[str]) -> str:
         # Single letters are yes and no only as a known pair: N and S may be north and south.
         letters = {spelling(value) for value in found[: 10 * _FEW]} & YES_NO.keys()
         pair = {word for word in letters if len(word) == 1}
-        if letters and len(np.unique(values[~np.isnan(values)])) < 2:
-            return "category"  # NO alone, or beside NA, may be a place
+        numbers = len(np.unique(values[~np.isnan(values)]))
+        if (letters and numbers < 2) or (not numbers and len(found) > 1):
+            return "category"  # NA, ND and NO may all be places
         return "quantity" if pair in (set(), {"y", "n"}, {"o", "n"}, {"t", "f"}) else "category"
-    numbers = values[~np.isnan(values)]
-    if len(numbers) > words.sum():
-        if len(np.unique(numbers)) > _FEW:
+    known = values[~np.isnan(values)]
+    if len(known) > words.sum():
+        if len(np.unique(known)) > _FEW:
             return "quantity"
-        if not all(map(str.isalpha, map(spelling, found))) and len(np.unique(numbers)) > 2:
+        if len(np.unique(known)) > 2:
             notes.append(
                 f"{column} is read as categories, since it holds words among its numbers "
                 f"({examples(column.values[words].unique())}). If those mean no answer, list them "

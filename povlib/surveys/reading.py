@@ -113,8 +113,9 @@ def read_survey(
     if source == sources.SIMULATED:
         survey = _adjusted(_simulated(), given, {"line", "predictors", "data"})
         return replace(survey, notes=(*survey.notes, *guards.unit_notes(survey, "consumption")))
+    located = sources.locate(source, data)
     _refuse_others(given, _FOR_STUDIES | ({"data"} if kind != "folder" else set()), str(source))
-    return _read_study(sources.locate(source, data), given)
+    return _read_study(located, given)
 
 
 def input_checksums(source: Source, *, data: str | Path | None = None, **_: Any) -> dict[str, str]:

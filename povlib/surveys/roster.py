@@ -1,6 +1,7 @@
 """Counts and maxima over the member roster, one figure a household."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -48,7 +49,7 @@ def summarise(
         else:
             column = people[question.highest]
             values = _highest(question, column, rows, home, len(ours))
-            columns[name] = Column(name, values, file, value_labels=column.value_labels)
+            columns[name] = replace(column, name=name, values=values, label="", unasked=~listed)
     return columns, keep
 
 

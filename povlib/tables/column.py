@@ -16,6 +16,8 @@ from povlib.tables import numbers
 from povlib.tables.cells import NO_NUMBER, YES_NO, distinct, spelling, spread, text_of
 from povlib.tables.numbers import Mark
 
+_LARGEST = 1e100  # beyond it lie infinity and the codes that programs use for missing
+
 
 @dataclass(frozen=True, eq=False)
 class Column:
@@ -27,6 +29,7 @@ class Column:
     decimal: Mark | None = None  # as the user stated it
     likely_decimal: Mark | None = None  # as the file's other columns show it
     declared_categorical: bool = False  # by a DataFrame or a Parquet file
+    unasked: Bools | None = None  # rows that the file lacks, which is not an empty answer
 
     def __str__(self) -> str:
         return f"{self.file}: column {self.name!r}"
@@ -37,7 +40,8 @@ class Column:
         if is_integer_dtype(values) and (rows < 0).any():
             values = values.astype("Int64")  # floats would round long codes
         taken = pd.api.extensions.take(values.array, rows, allow_fill=True)
-        return replace(self, values=pd.Series(taken))
+        unasked = rows < 0 if self.unasked is None else (rows < 0) | self.unasked[rows]
+        return replace(self, values=pd.Series(taken), unasked=unasked if unasked.any() else None)
 
     def text(self) -> pd.Series:
         """For identifiers: text untouched, whole numbers without ".0", and "" where empty."""
@@ -58,7 +62,7 @@ class Column:
         """
         if is_numeric_dtype(self.values):
             values = numbers.widened(self.values)
-            other = np.isinf(values)
+            other = np.abs(values) > _LARGEST
         else:
             codes, found = distinct(self.values)
             values, other = self._distinct_numbers(found, {*NO_NUMBER, *map(spelling, missing)})
@@ -84,7 +88,7 @@ class Column:
             if word not in empty:
                 values[position] = YES_NO.get(word, np.nan)
                 other[position] = word not in YES_NO
-        return values, other | np.isinf(values)
+        return values, other | (np.abs(values) > _LARGEST)
 
     def _mark(self, text: pd.Series) -> Mark:
         if self.decimal:

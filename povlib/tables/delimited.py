@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -84,11 +84,12 @@ def _records(lines: list[str] | io.StringIO, separator: str) -> "csv.Reader":  #
 def _separator(lines: list[str]) -> str:
     """The one that cuts most lines into the same number of cells, the names included."""
 
-    def agreement(separator: str) -> tuple[bool, int]:
-        rows = [row for row in islice(_records(lines, separator), 60) if row]
-        width, count = max(Counter(map(len, rows)).items(), key=lambda pair: pair[::-1])
-        named = any(len(row) > 1 and not re.search(r"\d[,.]\d", "".join(row)) for row in rows[:20])
-        return width > 1 and separator != " ", count * (width > 1) + named
+    def agreement(separator: str) -> tuple[bool, int, int]:
+        widths = Counter(len(row) for row in islice(_records(lines, separator), 60) if row)
+        width = max(widths, key=lambda width: (widths[width], width))
+        # One more or less, since some programs end the names, or the rows, with a separator.
+        alike = sum(widths[near] for near in (width - 1, width, width + 1) if near > 1)
+        return width > 1 and separator != " ", alike * (width > 1), widths[width]
 
     return max(_SEPARATORS, key=agreement) if any(line.strip() for line in lines) else ","
 
@@ -181,7 +182,7 @@ class _Body:
         records, line = _records(io.StringIO(block), self.separator), first_line
         for row in records:
             lines = [text for cell in row if "\n" in cell for text in cell.split("\n")[1:]]
-            if any(text.count(self.separator) >= max(len(self.names) - 1, 3) for text in lines):
+            if any(text.count(self.separator) >= max(len(self.names) - 1, 2) for text in lines):
                 raise InputError(
                     f"{self.text.path.name}: a quotation mark on line {line:,} is not closed, and "
                     "hides the rows below it. Remove it or close it."
@@ -234,13 +235,15 @@ class _Body:
 def _marks(rows: list[list[str]], stated: Mark | None) -> tuple[Mark | None, dict[int, Mark]]:
     """The decimal mark that the first rows show, and the columns of many plain numbers."""
     sample = rows[: max(_SAMPLE_CELLS // len(rows[0]), 5)]
-    cells = pd.DataFrame(sample, dtype=object).stack().astype("str")
-    likely = stated or numbers.evident_mark(numbers.bare(cells.dropna()))
+    columns = list(zip_longest(*sample, fillvalue=""))
+    cells = pd.Series([cell for column in columns for cell in column], dtype="str")
+    likely = stated or numbers.evident_mark(numbers.bare(cells))
     if likely is None:
         return None, {}
-    plain = cells.str.fullmatch(rf"|-?(?:0|[1-9]\d{{0,14}})(?:[{likely}]\d+)?", na=True)
-    columns = plain.groupby(level=1).all() & (cells.groupby(level=1).nunique() > len(sample) / 2)
-    return likely, dict.fromkeys(columns.index[columns].tolist(), likely)
+    plain = cells.str.fullmatch(rf"(?:-?(?:0|[1-9]\d{{0,14}})(?:[{likely}]\d+)?|NA|\.)?")
+    numeric = plain.to_numpy().reshape(len(columns), -1).all(axis=1)
+    varied = (at for at, column in enumerate(columns) if 2 * len(set(column)) > len(column))
+    return likely, {at: likely for at in varied if numeric[at]}
 
 
 def open_delimited(path: Path, layout: Layout) -> Table:

@@ -11,7 +11,7 @@ ROWS_SEARCHED = 200
 
 _NUMBER = re.compile(r"[+-]?[\d.,\s]*\d(?:[eE][+-]?\d+)?")
 _NAME = re.compile(r"[^\W\d][\w.]*")
-_TOTAL = re.compile(
+TOTAL = re.compile(
     r"(grand )?(totals?|totaux|totale|sum|somme|suma|soma)( général| general)?:?", re.I
 )
 
@@ -59,7 +59,7 @@ def is_footnote(row: Sequence[Any], width: int, name: str, notes: list[str]) -> 
     """Whether a row at the foot of a table is a remark or a total, which is then noted."""
     cells = _filled(row)
     remark = width > 2 and len(cells) == 1 and re.search(r"^#|[^\W\d]{2}.* .*\w", cells[0])
-    total = _TOTAL.fullmatch(cells[0]) and len(cells) - _numbers(cells) == 1
+    total = TOTAL.fullmatch(cells[0]) and len(cells) - _numbers(cells) == 1
     if not remark and not total:
         return False
     note = f"{name}: the row {cells[0][:60]!r} at the foot is no household, and was left out."

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pandas.api.types import union_categoricals
@@ -136,6 +137,8 @@ class Table:
     def _column(self, position: int, values: pd.Series) -> Column:
         name = self.names[position]
         label, value_labels = self.labels.get(name, ""), self.value_labels.get(name, {})
+        if values.dtype == object and values.map(type).isin([list, dict, set, np.ndarray]).any():
+            raise InputError(f"{self.name}: column {name!r} holds lists. Give one value a cell.")
         declared = position in self.categorical
         marks = self.decimal, self.likely_decimal
         return Column(name, values, self.name, label, value_labels, *marks, declared)
