@@ -212,7 +212,9 @@ def plot_informed(consumption: Floats, transfers: Mapping[str, Floats], line: fl
     for axes, (title, amounts) in zip(row, transfers.items(), strict=True):
         after = consumption + amounts
         axes.fill_between(rank, consumption, color="#DDDDDD", label="Own consumption")
-        axes.fill_between(rank, consumption, after, color=style.GREEN, linewidth=0, label="Transfer")
+        axes.fill_between(
+            rank, consumption, after, color=style.GREEN, linewidth=0, label="Transfer"
+        )
         axes.axhline(line, color=style.BLACK, linewidth=1, linestyle="--", label="Poverty line")
         axes.xaxis.set_major_formatter(percent_ticks())
         axes.set(title=title, xlim=(0, 0.35), ylim=(0, 1.2 * line), xlabel="People, poorest first")
