@@ -50,7 +50,7 @@ def _describe(survey: Survey, name: str) -> tuple[str, str, int, str, str]:
         kind, values = "quantity", f"{column.min():.4g} to {column.max():.4g}"
     else:
         levels = column.cat.categories
-        kind, values = "category", f"{len(levels):,}: {examples(levels, 3)}"
+        kind, values = "category", f"{len(levels):,}: {examples(levels, 2)}"
     group, label = survey.groups.get(name, "household"), survey.labels.get(name, "")
     return group, kind, int(column.isna().sum()), values if column.notna().any() else "", label
 
