@@ -14,8 +14,6 @@ from povlib.arrays import Floats, Ints
 _PENALTIES = np.geomspace(1, 1e6, 37)
 _CELLS_AT_ONCE = 4_000_000
 _CELLS_KEPT = 12_000_000
-# Plain generalised cross-validation sometimes fits noise, which Kim and Gu's (2004) factor cures.
-_CAUTION = 1.4
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class RidgeFit:
 def fit_ridge(
     matrix: Callable[[Ints], Floats], columns: int, outcome: Floats, fold: Ints
 ) -> RidgeFit:
-    """Least squares with the penalty that generalised cross-validation prefers.
+    """Least squares with the penalty that does best out of fold.
 
     `matrix(rows)` has shape (columns, rows), with columns near mean zero. `fold` numbers each
     row from 0.
@@ -53,26 +51,21 @@ def fit_ridge(
     for number, _, block in kept or blocks():
         moments[number] += block @ block.T
     whole = moments.sum(axis=0)
-    penalty = _best_penalty(whole)
-    penalties = np.diag(np.r_[1e-9, np.full(columns, penalty)])
+    paths = np.array([_coefficients(whole - own, _PENALTIES) for own in moments])
+    residuals = np.concatenate([paths, -np.ones((folds, 1, len(_PENALTIES)))], axis=1)
+    best = np.argmin(np.sum(residuals * (moments @ residuals), axis=(0, 1)))
 
-    def solve(sums: Floats) -> Floats:
-        return np.linalg.solve(sums[:-1, :-1] + penalties, sums[:-1, -1])
-
-    without = [solve(whole - own) for own in moments]
     out_of_fold = np.empty(len(outcome))
     for number, rows, block in kept or blocks():
-        out_of_fold[rows] = mean + without[number] @ block[:-1]
-    coefficients = solve(whole)
-    return RidgeFit(float(mean + coefficients[0]), coefficients[1:], out_of_fold, penalty)
+        out_of_fold[rows] = mean + paths[number, :, best] @ block[:-1]
+    intercept, *slopes = _coefficients(whole, _PENALTIES[[best]])[:, 0]
+    return RidgeFit(float(mean + intercept), np.array(slopes), out_of_fold, float(_PENALTIES[best]))
 
 
-def _best_penalty(sums: Floats) -> float:
-    count = sums[0, 0]
-    about_mean = sums[1:, 1:] - np.outer(sums[0, 1:], sums[0, 1:]) / count
+def _coefficients(sums: Floats, penalties: Floats) -> Floats:
+    """The intercept and slopes, one column a penalty, from a block's sums of products."""
+    means = sums[0, 1:] / sums[0, 0]
+    about_mean = sums[1:, 1:] - np.outer(sums[0, 1:], means)
     strengths, axes = np.linalg.eigh(about_mean[:-1, :-1])
-    along = (axes.T @ about_mean[:-1, -1])[:, None] ** 2
-    total = strengths[:, None] + _PENALTIES
-    error = about_mean[-1, -1] - np.sum(along * (total + _PENALTIES) / total**2, axis=0)
-    spare = count - _CAUTION * (1 + np.sum(strengths[:, None] / total, axis=0))
-    return float(_PENALTIES[np.argmin(error / np.maximum(spare, 1e-6) ** 2)])
+    slopes = axes @ ((axes.T @ about_mean[:-1, -1])[:, None] / (strengths[:, None] + penalties))
+    return np.vstack([means[-1] - means[:-1] @ slopes, slopes])
