@@ -14,17 +14,20 @@ from povlib.evaluation.goal import DEFAULT_TARGET
 from povlib.report import Report
 from povlib.results.stored import write_results
 from povlib.results.together import read_countries
+from povlib.rules import storing as programme
+from povlib.variations import storing as variations
 from povlib.world import storing as world
 
 RESULTS = Path(__file__).resolve().parent / "results"
 PARTS = ("countries", "variations", "programme", "world")
 
 
-def papers_studies() -> list[str]:
-    """The built-in studies of the surveys that the paper used."""
+def papers_studies() -> tuple[list[str], list[str]]:
+    """The built-in studies of the surveys that the paper used; and those with their later waves."""
     years = published.countries()["survey_year"]
     studies = povlib.studies().dropna(subset="country")
-    return studies.loc[studies["year"] == studies["country"].map(years), "name"].dropna().tolist()
+    later = studies["year"] - studies["country"].map(years)
+    return studies.loc[later == 0, "name"].tolist(), studies.loc[later >= 0, "name"].tolist()
 
 
 def store_country(study: str) -> None:
@@ -39,7 +42,7 @@ def main() -> None:
     parser.add_argument("--only", choices=PARTS, action="append", help="recompute just this part")
     parser.add_argument("--macro", help="a folder that `povlib fetch` wrote, for the world's part")
     options = parser.parse_args()
-    parts, papers = options.only or PARTS, papers_studies()
+    parts, (papers, waves) = options.only or PARTS, papers_studies()
     if not os.environ.get("POVLIB_DATA") and set(parts) != {"world"}:
         sys.exit(
             "Set POVLIB_DATA to the folder of surveys. `povlib studies` says where to get them."
@@ -48,6 +51,10 @@ def main() -> None:
     # One thread each, so that the numbers do not depend on the machine's cores.
     with ProcessPoolExecutor(2, initializer=threadpool_limits, initargs=(1,)) as workers:
         jobs = []
+        if "variations" in parts:
+            jobs.append(workers.submit(variations.store, papers, RESULTS / "variations"))
+        if "programme" in parts:
+            jobs.append(workers.submit(programme.store, waves, RESULTS / "programme"))
         if "countries" in parts:
             jobs += [workers.submit(store_country, study) for study in [*papers, *options.studies]]
         for job in jobs:

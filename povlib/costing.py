@@ -1,6 +1,6 @@
 """The main job as a few functions: from a survey to the cost of each policy."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,7 @@ from povlib.evaluation.evaluation import Evaluation, evaluate_splits
 from povlib.evaluation.goal import Goal
 from povlib.evaluation.splits import choose_splits
 from povlib.learners.forecast import Learner
+from povlib.policies.convex import Loss
 from povlib.surveys.reading import read_survey
 
 
@@ -16,6 +17,7 @@ def evaluate(
     survey: Any,
     *,
     policies: str | Iterable[str] | None = None,
+    losses: Mapping[str, Loss] | None = None,
     learner: str | Learner = "default",
     folds: int | None = None,
     holdout: bool = False,
@@ -26,7 +28,9 @@ def evaluate(
 
     ``survey`` and ``reading`` are as for :func:`read_survey`: a DataFrame, say, with the names of
     its columns. All ten ``policies`` are solved unless some are named. ``learner`` is
-    ``"default"``, ``"paper"`` or a :class:`PaperLearner`.
+    ``"default"``, ``"paper"`` or a :class:`PaperLearner`. ``losses`` adds a policy for each falling
+    convex function of consumption that it names, paying at most the line: for the squared gap,
+    ``{"squared": lambda y: np.maximum(2.15 - y, 0) ** 2}``.
 
     Each household is scored by a model that never saw it: by five ``folds`` of whole clusters,
     by the paper's 60/40 ``holdout``, or by the survey's own test column if it has one. The same
@@ -35,7 +39,13 @@ def evaluate(
     read = read_survey(survey, **reading)
     protocol, splits = choose_splits(read, folds=folds, holdout=holdout, seed=seed)
     return evaluate_splits(
-        read, splits, protocol=protocol, policies=policies, learner=learner, seed=seed
+        read,
+        splits,
+        protocol=protocol,
+        policies=policies,
+        losses=losses,
+        learner=learner,
+        seed=seed,
     )
 
 

@@ -9,7 +9,8 @@ import nbformat
 from povlib.runs.notebooks import execute, notebook_path, read_notebook
 
 BASELINES = Path(__file__).parent / "baselines"
-NOTEBOOKS = sorted(path.stem for path in notebook_path("country").parent.glob("*.py"))
+# The world's notebook has no data of its own, so tests/world runs it on a made-up world.
+NOTEBOOKS = sorted({path.stem for path in notebook_path("country").parent.glob("*.py")} - {"world"})
 
 
 def baseline(name):

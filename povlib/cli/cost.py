@@ -65,7 +65,8 @@ def cost(
     groups = evaluation.groups(by, policy=costs.index[0], **vars(goal)) if by else None
     if transfers:
         write_csv(evaluation.transfers(target=target, budget=budget), transfers)
-    summary = summarise(evaluation) | vars(goal) | {"learner": learner, "seed": seed}
+    summary = summarise(evaluation, goal) | {"learner": learner, "seed": seed}
+    print_notes(summary["notes"][len(read.notes) :])
     if json:
         by_group = {} if groups is None else {"groups": groups.to_dict(orient="records")}
         print_json(summary | {"policies": costs.to_dict(orient="index")} | by_group)

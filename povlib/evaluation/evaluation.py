@@ -19,7 +19,8 @@ from povlib.evaluation.groups import DECILE, group_table
 from povlib.evaluation.splits import Split
 from povlib.learners import find_learner
 from povlib.learners.forecast import JoinedForecast, Learner, Needs, at_most
-from povlib.policies import chosen_policies
+from povlib.policies import chosen_policies, convex_policies
+from povlib.policies.convex import Loss
 from povlib.policies.problem import Family, Fold, Problem
 from povlib.progress import track
 from povlib.surveys.survey import Survey
@@ -178,11 +179,12 @@ def evaluate_splits(
     *,
     protocol: str = "given splits",
     policies: str | Iterable[str] | None = None,
+    losses: Mapping[str, Loss] | None = None,
     learner: str | Learner = "default",
     seed: int = 0,
 ) -> Evaluation:
     """Fit the learner once a split, and solve each policy on all the scored households."""
-    chosen, learn = chosen_policies(policies), find_learner(learner)
+    chosen, learn = chosen_policies(policies) | convex_policies(losses or {}), find_learner(learner)
     needs = reduce(or_, (policy.needs(survey.line) for policy in chosen.values()))
     folds = [_fit_fold(survey, split, learn, needs, seed) for split in track(splits, "Learning")]
     rows = np.concatenate([split.scored for split in splits])

@@ -1,5 +1,6 @@
 """One look for every figure, and one colour for each policy."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
@@ -31,7 +32,10 @@ _POLICY_LINES = {
     "usi": (GREY, "-."),
     "oracle": (GREEN, "-"),
 }
-POLICY_COLOURS = {name: colour for name, (colour, _) in _POLICY_LINES.items()}
+_OTHER_POLICY = (BLACK, "--")
+POLICY_COLOURS = defaultdict(
+    lambda: _OTHER_POLICY[0], {name: colour for name, (colour, _) in _POLICY_LINES.items()}
+)
 
 _LOOK: dict[Any, Any] = {
     **sns.axes_style("whitegrid"),
@@ -69,7 +73,7 @@ def panels(count: int = 1, *, height: float = 3.8, **shared: Any) -> tuple[Figur
 
 
 def policy_line(name: str) -> dict[str, Any]:
-    colour, dashes = _POLICY_LINES[name]
+    colour, dashes = _POLICY_LINES.get(name, _OTHER_POLICY)
     return {"color": colour, "linestyle": dashes}
 
 

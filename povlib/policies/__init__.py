@@ -1,6 +1,6 @@
 """The ten policies. A new one is a function from `Problem` to `Family`, and a row here."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from povlib.errors import InputError, suggestion
@@ -41,6 +41,21 @@ POLICIES = {
     "usi": Policy("Universal supplement", yardsticks.usi),
     "oracle": Policy("Oracle, who sees consumption", yardsticks.oracle, sees_consumption=True),
 }
+
+
+def convex_policies(losses: Mapping[str, convex.Loss]) -> dict[str, Policy]:
+    """A policy for each of a user's own losses."""
+    if taken := [name for name in losses if name in (*POLICIES, "id")]:
+        raise InputError(f"The name {taken[0]!r} is taken. Give that loss another.")
+
+    def policy(name: str, loss: convex.Loss) -> Policy:
+        return Policy(
+            name,
+            lambda problem: convex.minimise_convex(problem, loss, name=name),
+            lambda line: Needs(expectations=(convex.marginal_loss(loss, line, name),)),
+        )
+
+    return {name: policy(name, loss) for name, loss in losses.items()}
 
 
 def chosen_policies(names: str | Iterable[str] | None) -> dict[str, Policy]:

@@ -5,9 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from povlib.arrays import Floats
+from povlib.errors import InputError
 from povlib.learners.forecast import Expectation, Forecast
 from povlib.policies.problem import Family, Problem
 from povlib.prices import INTERNATIONAL_LINE
+
+Loss = Callable[[Floats], Floats]  # of consumption after transfers
 
 
 def gap_transfers(forecast: Forecast, level: float, line: float) -> Floats:
@@ -44,22 +47,34 @@ def welfare(problem: Problem) -> Family:
     return _equalise(np.hstack([at_zero, benefit]), np.r_[0.0, amounts], problem.shares)
 
 
+def marginal_loss(loss: Loss, most: float, name: str = "") -> Expectation:
+    """How fast `loss` falls with one more cent, at even amounts up to `most`."""
+    amounts = np.linspace(0, most, 65)
+    step = amounts[1] / 64
+    slopes = np.diff(loss(np.linspace(step, 2 * most, 200)))
+    slack = 1e-9 * np.abs(slopes).max()
+    if not (slopes.min() < 0 and np.all(slopes <= slack) and np.all(np.diff(slopes) >= -slack)):
+        raise InputError(
+            f"The loss {name} must fall as consumption rises, and ever more slowly (be convex). "
+            "For the poverty rate, which is not convex, use the policy `rate`."
+        )
+    return Expectation(
+        f"marginal {name}", tuple(amounts), lambda y, t: (loss(y + t) - loss(y + t + step)) / step
+    )
+
+
 def minimise_convex(
-    problem: Problem, loss: Callable[[Floats], Floats], most: float | None = None
+    problem: Problem, loss: Loss, most: float | None = None, name: str = ""
 ) -> Family:
     """Least expected `loss` of consumption after transfers, for any falling convex loss.
 
     No transfer exceeds `most`, which is the line unless given.
     """
-    amounts = np.linspace(0, most or problem.line, 65)
-    step = amounts[1] / 64
-    asked = Expectation(
-        "marginal_loss", tuple(amounts), lambda y, t: (loss(y + t) - loss(y + t + step)) / step
-    )
-    return _equalise(problem.forecast.expect(asked), amounts, problem.shares)
+    asked = marginal_loss(loss, most or problem.line, name)
+    return _equalise(problem.forecast.expect(asked), np.array(asked.amounts), problem.shares)
 
 
-def fgt_loss(line: float, power: float) -> Callable[[Floats], Floats]:
+def fgt_loss(line: float, power: float) -> Loss:
     """The Foster-Greer-Thorbecke loss: (shortfall / line) ** power, for the poor alone."""
     return lambda y: np.where(y < line, (np.maximum(line - y, 0) / line) ** power, 0.0)
 

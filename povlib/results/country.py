@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from povlib.evaluation.evaluation import Evaluation
+from povlib.evaluation.goal import Goal
 from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
 from povlib.results.histograms import histogram, transfer_sizes
 from povlib.results.stored import Results
@@ -27,7 +28,7 @@ def country_results(evaluation: Evaluation, target: float, settings: dict[str, A
         "consumption": _consumption(evaluation, transfers["gap"].to_numpy()),
         "groups": evaluation.groups(target=target),
     }
-    summary = summarise(evaluation) | {"target": target, "budget": None} | settings
+    summary = summarise(evaluation, Goal.of(target, None)) | settings
     return Results(summary, {name: table.reset_index(drop=True) for name, table in tables.items()})
 
 

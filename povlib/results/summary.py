@@ -3,6 +3,8 @@
 from typing import Any
 
 from povlib.evaluation.evaluation import Evaluation
+from povlib.evaluation.goal import Goal
+from povlib.surveys.guards import target_notes
 from povlib.surveys.survey import Survey
 
 
@@ -24,6 +26,7 @@ def describe(survey: Survey) -> dict[str, Any]:
     }
 
 
-def summarise(evaluation: Evaluation) -> dict[str, Any]:
-    scoring = {"scored": len(evaluation.scored), "protocol": evaluation.protocol}
-    return describe(evaluation.survey) | scoring
+def summarise(evaluation: Evaluation, goal: Goal) -> dict[str, Any]:
+    summary, scored = describe(evaluation.survey), len(evaluation.scored)
+    summary["notes"] += target_notes(scored, goal.target)
+    return summary | {"scored": scored, "protocol": evaluation.protocol} | vars(goal)

@@ -80,5 +80,6 @@ def check(source: Source, *, target: float = 0.01, **options: Any) -> Check:
         index=survey.predictors.columns,
         columns=["group", "kind", "missing", "values", "label"],
     )
-    notes = (*survey.notes, *target_notes(survey, target))
+    scored = len(survey) if survey.test is None else int(survey.test.sum())
+    notes = (*survey.notes, *target_notes(scored, target))
     return Check(survey, pd.Series(summary, dtype=object), predictors, notes)

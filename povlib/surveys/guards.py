@@ -175,10 +175,9 @@ def _sample_notes(survey: Survey, *, clustered: bool) -> Iterator[str]:
         )
 
 
-def target_notes(survey: Survey, target: float) -> list[str]:
+def target_notes(scored: int, target: float | None) -> list[str]:
     """Whether enough households are scored for a poverty rate as low as this to be measured."""
-    scored = len(survey) if survey.test is None else int(survey.test.sum())
-    if not 0 < target * scored < _FEW_LEFT_POOR:
+    if target is None or not 0 < target * scored < _FEW_LEFT_POOR:
         return []
     return [
         f"The sample is thin for a target of {exact_percent(target)}: that is about "
