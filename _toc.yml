@@ -11,6 +11,9 @@ parts:
     chapters:
       - {file: book/findings/togo, title: Togo in full}
       - {file: book/findings/together, title: The countries together}
+      - {file: book/findings/replication, title: Replicating the paper}
+      - {file: book/findings/benchmark, title: Cheaper and faster}
+      - {file: book/findings/paper-map, title: A map of the paper}
   - caption: Countries
     chapters:
       - glob: book/countries/*
@@ -50,10 +53,13 @@ parts:
       - file: book/manual/your-survey
       - file: book/manual/study-file
       - file: book/manual/checks
+      - file: book/manual/commands
+      - file: book/manual/running
       - {file: book/manual/programme, title: The fit and assign commands}
       - {file: book/manual/world, title: The world and fetch commands}
       - file: book/manual/variations
       - file: book/manual/api
+      - file: book/manual/extending
   - caption: Sources
     chapters:
       - file: book/references

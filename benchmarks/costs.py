@@ -21,7 +21,7 @@ from povlib.results.stored import Results
 
 HOLDOUTS = 3
 PINBALL_LEVELS = (0.01, 0.02, 0.05, 0.1, 0.25)
-# The paper's wider networks would take days on two cores.
+# The paper's wider networks would take hours for each holdout.
 SEARCH = PaperLearner.tuned(units=(256,), density_predictors=(20,))
 SEARCHED_ON = ["sen_2018", "tgo_2018"]  # the least poor country, and the paper's case study
 

@@ -15,6 +15,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import povlib
+from benchmarks import registry
 from benchmarks.costs import CONTENDERS
 from benchmarks.scoring import CHOSEN_ON, as_results, on_holdout, survey
 from povlib.progress import announce
@@ -107,6 +108,6 @@ def machine() -> str:
 
 def measure() -> Results:
     survey("tgo_2018")  # read before any clock starts
-    return as_results(
-        {"commands": commands(), "contenders": contenders()}, CHOSEN_ON, machine=machine()
-    )
+    assigned = pd.DataFrame(registry.measure()).T.reset_index(names="case")
+    tables = {"commands": commands(), "contenders": contenders(), "registry": assigned}
+    return as_results(tables, CHOSEN_ON, machine=machine())

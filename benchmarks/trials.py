@@ -44,12 +44,13 @@ def reweighted(weigh: Callable[[Floats, Survey], Floats]) -> Learner:
     """The default learner, with its centre fitted again under weights from the first residuals."""
 
     def learn(training: Survey, needs: Needs, seed: int) -> Model:
-        def fit(matrix: Any, columns: int, outcome: Floats, fold: Any) -> RidgeFit:
-            first = fit_ridge(matrix, columns, outcome, fold)
+        def fit(fill: Any, columns: int, outcome: Floats, fold: Any) -> RidgeFit:
+            first = fit_ridge(fill, columns, outcome, fold)
             if not np.array_equal(outcome, default.log_outcome(training)):
                 return first
             weights = weigh(outcome - first.out_of_fold, training)
-            x = matrix(np.arange(len(outcome))).T
+            x = np.empty((len(outcome), columns))
+            fill(np.arange(len(outcome)), x.T)
             again = Ridge(first.penalty).fit(x, outcome, weights / weights.mean())
             return replace(first, intercept=again.intercept_, slopes=again.coef_)
 

@@ -1,5 +1,6 @@
 """The main job as a few functions: from a survey to the cost of each policy."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,7 +11,10 @@ from povlib.evaluation.goal import Goal
 from povlib.evaluation.splits import choose_splits
 from povlib.learners.forecast import Learner
 from povlib.policies.convex import Loss
+from povlib.surveys.guards import target_notes
 from povlib.surveys.reading import read_survey
+from povlib.surveys.sources import builtin_names
+from povlib.surveys.survey import Survey
 
 
 def evaluate(
@@ -55,9 +59,10 @@ def cost(
     """Each policy's cost at a ``target`` poverty rate (0.01 by default), or at a ``budget``.
 
     One row a policy, as :meth:`Evaluation.costs` gives. ``options`` are those of :func:`evaluate`.
+    Whatever was dropped, filled or found suspect in your data is raised as a warning.
     """
-    Goal.of(target, budget)  # refuse a bad goal before the long work
-    return evaluate(survey, **options).costs(target=target, budget=budget)
+    goal = Goal.of(target, budget)  # refuse a bad goal before the long work
+    return _with_warnings(survey, options, goal.target).costs(target=target, budget=budget)
 
 
 def cost_curves(survey: Any, **options: Any) -> pd.DataFrame:
@@ -65,4 +70,13 @@ def cost_curves(survey: Any, **options: Any) -> pd.DataFrame:
 
     ``options`` are those of :func:`evaluate`.
     """
-    return evaluate(survey, **options).curves()
+    return _with_warnings(survey, options, None).curves()
+
+
+def _with_warnings(survey: Any, options: dict[str, Any], target: float | None) -> Evaluation:
+    """A bare table would hide the notes on a user's own data, so they are raised as warnings."""
+    evaluation = evaluate(survey, **options)
+    if not (isinstance(survey, Survey) or (isinstance(survey, str) and survey in builtin_names())):
+        for note in (*evaluation.survey.notes, *target_notes(len(evaluation.scored), target)):
+            warnings.warn(note, stacklevel=3)
+    return evaluation

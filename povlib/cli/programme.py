@@ -38,9 +38,10 @@ def fit(
     from povlib.rules import fitting
     from povlib.rules.rule import check_scorecard_name
     from povlib.rules.wording import promise_lines
+    from povlib.surveys.guards import target_notes
     from povlib.surveys.reading import read_survey
 
-    fitting.checked_goal(target, budget, confidence, questions)
+    goal = fitting.checked_goal(target, budget, confidence, questions)
     if "test_column" in options:
         raise InputError("--test-column does not apply to fit, which learns from every household.")
     refuse_to_overwrite(out, survey)
@@ -48,7 +49,7 @@ def fit(
         refuse_to_overwrite(scorecard, survey)
         check_scorecard_name(scorecard, out)
     read = read_survey(survey, **options)
-    print_notes(read.notes)
+    print_notes([*read.notes, *target_notes(len(read), goal.target)])
     rule = fitting.fit(
         read, target=target, budget=budget, confidence=confidence, questions=questions, seed=seed
     )

@@ -25,7 +25,7 @@ from povlib.policies.problem import Family, Fold, Problem
 from povlib.progress import track
 from povlib.surveys.survey import Survey
 
-_SETTINGS_HOUSEHOLDS = 30_000  # plenty to choose an amount or fit a lasso
+_SETTINGS_HOUSEHOLDS = 20_000  # plenty to choose an amount or fit a lasso
 
 _COST_COLUMNS = [
     *("cost", "cost_low", "cost_high"),

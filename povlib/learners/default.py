@@ -10,7 +10,7 @@ from povlib.learners.derivation import Candidate, derive_terms, find_divide
 from povlib.learners.distribution import LogForecast, Shape, smoothed_shape
 from povlib.learners.forecast import Needs, at_most
 from povlib.learners.ridge import RidgeFit, fit_ridge
-from povlib.learners.terms import Term, spans, term_matrix, total_points
+from povlib.learners.terms import Term, columns_of, spans, total_points
 from povlib.surveys.survey import Survey
 
 _OFFSET = 0.1  # of the line, added before the logarithm so that zero consumption has one
@@ -119,13 +119,16 @@ def _fit_points(
         divided, side = others[ends[others] <= _MOST_DIVIDED], own.start
         side_reach = _DIVIDE_REACH * np.sqrt(terms[divide].width) / 2
 
-    def matrix(rows: Ints) -> Floats:
-        values = term_matrix(terms, training.predictors.iloc[rows]) * reach[:, None]
-        if not len(divided):
-            return values
-        return np.vstack([values, values[divided] * (side_reach * values[side])])
+    columns = columns_of(training.predictors)
 
-    fit = fit_ridge(matrix, len(reach) + len(divided), outcome, fold)
+    def fill(rows: Ints, matrix: Floats) -> None:
+        answers = {name: column.take(rows) for name, column in columns.items()}
+        for term, span in zip(terms, spans(terms), strict=True):
+            np.multiply(term.values(answers), reach[span.start], out=matrix[span])
+        for row, column in zip(matrix[len(reach) :], divided, strict=True):
+            np.multiply(matrix[column], side_reach * matrix[side], out=row)
+
+    fit = fit_ridge(fill, len(reach) + len(divided), outcome, fold)
     difference = np.zeros(len(reach))
     if len(divided):
         difference[divided] = fit.slopes[len(reach) :] * reach[divided] * side_reach * reach[side]

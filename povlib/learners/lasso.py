@@ -41,7 +41,7 @@ def _lasso_path(x: Floats, y: Floats, people: Floats) -> tuple[Floats, Floats]:
     with warnings.catch_warnings():
         warnings.simplefilter("error", ConvergenceWarning)
         _, penalised, _ = lasso_path(
-            x, y, alphas=penalties, precompute=gram, Xy=moments, max_iter=100_000
+            x, y, alphas=penalties, precompute=gram, Xy=moments, max_iter=100_000, check_input=False
         )
     # A full set of dummies is collinear, so the unpenalised fit needs a trace of ridge.
     free = np.linalg.solve(gram + 1e-8 * len(y) * np.eye(len(gram)), moments)

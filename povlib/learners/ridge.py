@@ -25,12 +25,12 @@ class RidgeFit:
 
 
 def fit_ridge(
-    matrix: Callable[[Ints], Floats], columns: int, outcome: Floats, fold: Ints
+    fill: Callable[[Ints, Floats], None], columns: int, outcome: Floats, fold: Ints
 ) -> RidgeFit:
     """Least squares with the penalty that does best out of fold.
 
-    `matrix(rows)` has shape (columns, rows), with columns near mean zero. `fold` numbers each
-    row from 0.
+    `fill(rows, matrix)` writes those rows' columns, each near mean zero, into a matrix of shape
+    (columns, rows). `fold` numbers each row from 0.
     """
     folds, mean = fold.max() + 1, outcome.mean()
     step = max(_CELLS_AT_ONCE // (columns + 2), 256)
@@ -40,7 +40,9 @@ def fit_ridge(
     def blocks() -> Iterator[tuple[int, Ints, Floats]]:
         """Some rows of one fold, as a constant, the columns and the outcome."""
         for rows in np.split(by_fold, range(step, len(by_fold), step)):
-            block = np.vstack([np.ones(len(rows)), matrix(rows), outcome[rows] - mean])
+            block = np.empty((columns + 2, len(rows)))
+            block[0], block[-1] = 1.0, outcome[rows] - mean
+            fill(rows, block[1:-1])
             starts = np.searchsorted(fold[rows], np.arange(folds + 1))
             for number, (start, end) in enumerate(pairwise(starts)):
                 if end > start:

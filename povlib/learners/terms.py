@@ -3,14 +3,17 @@
 Each is measured from its mean in the training households, so zero points is the average.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from povlib.arrays import Floats, Ints
+
+# A table of predictors, or its `columns_of`, which are much quicker to look up many times.
+Answers = pd.DataFrame | Mapping[str, Any]
 
 _MOST_ANSWERS = 200  # of one category; any rarer ones count as unseen
 
@@ -41,14 +44,14 @@ class Category:
         """The dummies for each answer, with a last row of zeros for any other."""
         return np.vstack([np.eye(self.width) - self.mean, np.zeros(self.width)])
 
-    def positions(self, predictors: pd.DataFrame) -> Ints:
+    def positions(self, predictors: Answers) -> Ints:
         """Each household's row of `table`."""
-        column = predictors[self.column].array
+        column = pd.Categorical(predictors[self.column], copy=False)
         place = {answer: position for position, answer in enumerate(self.answers)}
         given = [*column.categories.tolist(), None]
         return np.array([place.get(answer, self.width) for answer in given])[column.codes]
 
-    def values(self, predictors: pd.DataFrame) -> Floats:
+    def values(self, predictors: Answers) -> Floats:
         return self.table().T.take(self.positions(predictors), axis=1)
 
 
@@ -68,9 +71,9 @@ class Quantity:
     kind: Literal["quantity"] = "quantity"
     width = 1
 
-    def values(self, predictors: pd.DataFrame) -> Floats:
+    def values(self, predictors: Answers) -> Floats:
         values = raw_numbers(predictors, self.column, self.per)
-        values = np.clip(np.where(np.isnan(values), self.fill, values), self.low, self.high)
+        values = np.where(np.isnan(values), self.fill, values).clip(self.low, self.high)
         return (values if self.log is None else np.log1p(values / self.log))[None] - self.mean
 
 
@@ -83,29 +86,42 @@ class Blank:
     kind: Literal["blank"] = "blank"
     width = 1
 
-    def values(self, predictors: pd.DataFrame) -> Floats:
+    def values(self, predictors: Answers) -> Floats:
         return np.isnan(raw_numbers(predictors, self.column))[None] - self.mean
 
 
 Term = Category | Quantity | Blank
 
 
+def columns_of(predictors: pd.DataFrame) -> dict[str, Any]:
+    return {
+        str(name): column.array if is_category(column) else column.to_numpy(dtype=float)
+        for name, column in predictors.items()
+    }
+
+
 def is_category(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 
-def raw_numbers(predictors: pd.DataFrame, column: str, per: str | None = None) -> Floats:
-    values = predictors[column].to_numpy(dtype=float)
+def raw_numbers(predictors: Answers, column: str, per: str | None = None) -> Floats:
+    values = np.asarray(predictors[column], dtype=float)
     return values if per is None else values / np.maximum(raw_numbers(predictors, per), 1.0)
 
 
-def centred(term: Quantity | Blank, predictors: pd.DataFrame) -> Quantity | Blank:
+def centred(term: Quantity | Blank, predictors: Answers) -> Quantity | Blank:
     return replace(term, mean=term.mean + float(term.values(predictors).mean()))
 
 
 def term_matrix(terms: Sequence[Term], predictors: pd.DataFrame) -> Floats:
     """Shape (columns of all the terms, households)."""
-    return np.vstack([np.empty((0, len(predictors))), *(t.values(predictors) for t in terms)])
+    matrix, columns = (
+        np.empty((sum(t.width for t in terms), len(predictors))),
+        columns_of(predictors),
+    )
+    for term, span in zip(terms, spans(terms), strict=True):
+        matrix[span] = term.values(columns)
+    return matrix
 
 
 def spans(terms: Sequence[Term]) -> list[slice]:
@@ -116,11 +132,11 @@ def spans(terms: Sequence[Term]) -> list[slice]:
 
 def total_points(terms: Sequence[Term], points: Floats, predictors: pd.DataFrame) -> Floats:
     """`points @ term_matrix`, term by term: a household's total never depends on its neighbours."""
-    total = np.zeros((len(points), len(predictors)))
+    total, columns = np.zeros((len(points), len(predictors))), columns_of(predictors)
     for term, span in zip(terms, spans(terms), strict=True):
         if isinstance(term, Category):
             by_answer = (points[:, None, span] * term.table()).sum(axis=2)
-            total += by_answer.take(term.positions(predictors), axis=1)
+            total += by_answer.take(term.positions(columns), axis=1)
         else:
-            total += points[:, span] * term.values(predictors)
+            total += points[:, span] * term.values(columns)
     return total

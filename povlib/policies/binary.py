@@ -8,7 +8,7 @@ import numpy as np
 from povlib.arrays import Floats, Ints
 from povlib.learners.forecast import Expectation
 from povlib.measures import is_poor, shortfall
-from povlib.policies.knapsack import Queue, ranked_queue
+from povlib.policies.knapsack import Queue, descending, ranked_queue
 from povlib.policies.problem import Family, Problem
 from povlib.surveys.survey import Survey
 
@@ -68,10 +68,10 @@ def best_amounts(training: Survey, gain: Expectation, priority: Floats, budgets:
     """
     shares = training.people / training.people.sum()
     gained = gain.values(training.consumption) * shares[:, None]
-    orders = np.broadcast_to(np.argsort(-priority, axis=0, kind="stable"), gained.shape)
+    orders = np.broadcast_to([descending(column) for column in priority.T], gained.T.shape)
     totals = []
     for column, amount in enumerate(gain.amounts):
-        order = orders[:, column]
+        order = orders[column]
         spent = np.r_[0, amount * np.cumsum(shares[order])]
         totals.append(np.interp(budgets, spent, np.r_[0, np.cumsum(gained[order, column])]))
     # Of equal gains take the largest amount: only the line itself can lift everybody.

@@ -28,7 +28,7 @@ class Queue:
 
 def ranked_queue(priority: Floats, amount: Floats, shares: Floats, lottery: Ints) -> Queue:
     """Each household gets its amount or nothing, highest priority first; ties go by lottery."""
-    order = lottery[np.argsort(-priority[lottery], kind="stable")]
+    order = lottery[descending(priority[lottery])]
     return Queue(len(shares), order, amount[order], np.cumsum((shares * amount)[order]))
 
 
@@ -44,23 +44,40 @@ def solve_knapsack(
     """
     steps = []
     household = lottery
-    option = np.zeros(len(household), dtype=int)
-    slope = np.full(len(household), np.inf)
+    # One row an option: passes along whole rows are far quicker than along each household's few.
+    amounts, losses = amounts.T.take(lottery, axis=1), losses.T.take(lottery, axis=1)
+    amount, loss, limit = amounts[0], losses[0], np.full(len(household), np.inf)
     while len(household):
-        extra = amounts[household] - amounts[household, option][:, None]
-        removed = losses[household, option][:, None] - losses[household]
-        slopes = np.divide(removed, extra, out=np.full(extra.shape, -1.0), where=extra > 0)
-        option = slopes.argmax(axis=1)
-        chosen = np.arange(len(household)), option
+        slope, raised, left = np.full(len(household), -np.inf), amount, loss
+        for option, its_loss in zip(amounts[1:], losses[1:], strict=True):
+            with np.errstate(divide="ignore", invalid="ignore"):
+                its_slope = (loss - its_loss) / (option - amount)
+            steeper = (option > amount) & (its_slope > slope)
+            slope = np.where(steeper, its_slope, slope)
+            raised, left = np.where(steeper, option, raised), np.where(steeper, its_loss, left)
         # Rounding must not put a household's later step ahead of its earlier one.
-        slope = np.minimum(slope, slopes[chosen])
-        useful = slope >= 0
-        household, option, slope = household[useful], option[useful], slope[useful]
-        steps.append(
-            (household, amounts[household, option], extra[chosen][useful], slope),
-        )
+        slope = np.minimum(slope, limit)
+        useful = np.flatnonzero(slope >= 0)
+        steps.append((household[useful], raised[useful], (raised - amount)[useful], slope[useful]))
+        going = np.flatnonzero((slope >= 0) & (raised < amounts.max(axis=0)))
+        household, amount, loss, limit = household[going], raised[going], left[going], slope[going]
+        amounts, losses = amounts.take(going, axis=1), losses.take(going, axis=1)
     household, transfer, extra, slope = (np.concatenate(part) for part in zip(*steps, strict=True))
-    order = np.argsort(-slope, kind="stable")
+    order = descending(slope)
     price = (shares[household] * extra)[order]
     queue = Queue(len(shares), household[order], transfer[order], np.cumsum(price))
     return queue, np.cumsum(price * slope[order])
+
+
+def descending(values: Floats) -> Ints:
+    """Positions from the largest value down, to single precision; ties keep their order.
+
+    Each value's bits are packed with its position, since sorting plain integers is many times
+    quicker than a stable argsort.
+
+    >>> descending(np.array([-2.0, 0.5, 0.0, -0.0, 0.5, -0.1])).tolist()
+    [1, 4, 2, 3, 5, 0]
+    """
+    bits = (0.0 - values).astype(np.float32).view(np.int32).astype(np.int64)
+    bits ^= (bits >> 31) & 0x7FFFFFFF  # a negative float's bits run backwards
+    return np.sort(bits << 32 | np.arange(len(values))) & 0xFFFFFFFF

@@ -51,7 +51,7 @@ class Densities:
         option = 1 + np.arange(len(row)) - np.searchsorted(row, row)
 
         shape = len(self.density), option.max(initial=0) + 2
-        amounts, poor = np.full(shape, self.line), np.zeros(shape)
+        amounts, poor = np.full(shape, self.line, order="F"), np.zeros(shape, order="F")
         amounts[:, 0], poor[:, 0] = 0.0, self.below[:, -1]
         amounts[row, option] = np.maximum(self.line - step * width - into, 0)
         poor[row, option] = self.below[row, step] + into * (start + alpha) / 2

@@ -20,7 +20,6 @@ from povlib.rules.learning import joined_scores, learn_formula, size_predictor
 from povlib.rules.level import Tail, check_budget, level_for_budget
 from povlib.rules.rule import Rule
 from povlib.surveys.codebook import Coding
-from povlib.surveys.guards import target_notes
 from povlib.surveys.reading import read_survey
 from povlib.surveys.survey import Survey
 
@@ -64,7 +63,6 @@ def fit(
     formula = learned.formula.model_copy(update={"level": level})
     facts, members = describe(read), size_predictor(read)
     facts["seed"] = seed
-    facts["notes"] += target_notes(len(read), goal.target)
     file = schema.RuleFile(
         format=schema.FORMAT,
         format_version=1,

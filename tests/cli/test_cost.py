@@ -39,7 +39,9 @@ def test_json_and_transfers_agree_with_each_other_and_the_library(command, table
     assert output["policies"]["pmt"]["cost"] is None
     assert len(output["groups"]) == 5
     options = dict(flag.removeprefix("--").split("=") for flag in FLAGS)
-    same = povlib.cost(table, test_column="test", target=0.05, policies="gap", **options)
+    with pytest.warns(UserWarning) as warned:
+        same = povlib.cost(table, test_column="test", target=0.05, policies="gap", **options)
+    assert [str(each.message) for each in warned] == output["notes"]
     assert same.at["gap", "cost"] == pytest.approx(gap["cost"], rel=1e-9)
 
 

@@ -110,7 +110,7 @@ def test_ridge_matches_scikit_learn(monkeypatch, cells_kept):
     rng = np.random.default_rng(0)
     x, fold = rng.normal(size=(900, 6)), np.arange(900) % 3
     y = 2 + x @ rng.normal(size=6) + rng.normal(size=900)
-    fit = ridge.fit_ridge(lambda rows: x[rows].T, 6, y, fold)
+    fit = ridge.fit_ridge(lambda rows, matrix: np.copyto(matrix, x[rows].T), 6, y, fold)
     assert fit.slopes == pytest.approx(Ridge(7).fit(x, y).coef_)
     without = Ridge(7).fit(x[fold != 1], y[fold != 1])
     assert fit.out_of_fold[fold == 1] == pytest.approx(without.predict(x[fold == 1]))
