@@ -67,7 +67,7 @@ def plain_ridge(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
 
 
 def lightgbm_quantiles(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
-    """One booster a level. Leaves and leaf size are tuned, and rounds stop early, on held clusters."""
+    """One booster a level. Leaves, leaf size and rounds are tuned on held-out clusters."""
     import lightgbm
 
     encode, x, y = _encoded(training)

@@ -1,4 +1,4 @@
-"""How much is left for better learning: simulate from a fitted model, where the best rule is known."""
+"""What better learning could save: simulate from a fitted model, where the best rule is known."""
 
 from dataclasses import replace
 

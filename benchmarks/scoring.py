@@ -27,7 +27,7 @@ def survey(study: str) -> Survey:
 def on_holdout(
     read: Survey, holdout: int, learner: str | Learner, policy: str = "gap"
 ) -> Evaluation:
-    """The seed stays 0 whatever the holdout, so all of a survey's holdouts share their resamples."""
+    """The seed stays 0 whatever the holdout, so a survey's holdouts share their resamples."""
     return evaluate_splits(read, [holdout_split(read, holdout)], policies=policy, learner=learner)
 
 

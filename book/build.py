@@ -24,7 +24,8 @@ import jupytext
 import nbformat
 import papermill
 import yaml
-from traitlets.config import Config
+
+from povlib.runs.notebooks import execute
 
 ROOT = Path(__file__).resolve().parents[1]
 BOOK = ROOT / "book"
@@ -138,23 +139,6 @@ def for_readers(cell: nbformat.NotebookNode, code: str) -> list[nbformat.Noteboo
     return cells
 
 
-def execute(notebook: nbformat.NotebookNode, parameters: dict[str, str]) -> nbformat.NotebookNode:
-    """Run a notebook in a new kernel and an empty folder."""
-    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryDirectory() as sockets:
-        # Socket files, where the system has them, so that no kernel listens on a port.
-        kernel = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
-        return papermill.execute_notebook(
-            notebook,
-            None,
-            parameters,
-            language="python",
-            progress_bar=False,
-            cwd=scratch,
-            shutdown_kernel="immediate",
-            config=Config({"KernelManager": kernel}),
-        )
-
-
 def stage_page(page: Page, stage: Path) -> str | None:
     """Put a page in the staged book, executed if it is a notebook. Returns what went wrong."""
     target, started = stage / page.name, time.monotonic()
@@ -169,7 +153,8 @@ def stage_page(page: Page, stage: Path) -> str | None:
     try:
         if page.title:
             retitle(notebook, page.title)
-        notebook = execute(notebook, page.parameters)
+        with tempfile.TemporaryDirectory() as scratch:
+            notebook = execute(notebook, page.parameters, Path(scratch))
         # The injected cell and papermill's notes hold this machine's paths and timings.
         cells = [c for c in notebook.cells if "injected-parameters" not in c.metadata["tags"]]
         for part in [notebook, *cells]:
@@ -185,13 +170,11 @@ def stage_page(page: Page, stage: Path) -> str | None:
 
 
 def prepare_kernels() -> None:
-    """Pages run on this clone and this Python, one thread each, and never see a survey."""
+    """Pages run on this clone, and never see a survey."""
     os.environ.pop("POVLIB_DATA", None)
     os.environ.update(
-        dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
         PATH=f"{Path(sys.executable).parent}{os.pathsep}{os.environ.get('PATH', '')}",
         PYTHONPATH=str(ROOT),  # which is also where Sphinx finds book.typesetting
-        JUPYTER_PREFER_ENV_PATH="1",
     )
     # On a new machine this builds the font cache, whose notice would otherwise land in a page.
     import matplotlib.font_manager  # noqa: F401

@@ -41,5 +41,5 @@ def test_nbval_fails_when_a_result_changes(tmp_path):
 
 
 def test_a_misspelt_parameter_is_refused(tmp_path):
-    with pytest.raises(InputError, match="no parameter 'targt'. Did you mean 'target'"):
+    with pytest.raises(InputError, match=r"no parameter 'targt'\. Did you mean 'target'"):
         execute(read_notebook("country"), {"targt": 0.05}, tmp_path)

@@ -57,15 +57,16 @@ def cost(
     if unread := [
         name for name in by or [] if name not in (*read.predictors, *read.extras, DECILE)
     ]:
-        extras = ",".join(filter(None, [options.get("extras"), *unread]))
-        read = read_survey(survey, **options | {"extras": extras})
+        options["extras"] = ",".join(filter(None, [options.get("extras"), *unread]))
+        read = read_survey(survey, **options)
     print_notes(read.notes)
     evaluation = evaluate(read, policies=policy or None, learner=learn, seed=seed, **split)
     costs = evaluation.costs(target=target, budget=budget)
     groups = evaluation.groups(by, policy=costs.index[0], **vars(goal)) if by else None
     if transfers:
         write_csv(evaluation.transfers(target=target, budget=budget), transfers)
-    summary = summarise(evaluation, goal) | {"learner": learner, "seed": seed}
+    summary = summarise(evaluation, goal)
+    summary |= {"learner": learner, "seed": seed}
     print_notes(summary["notes"][len(read.notes) :])
     if json:
         by_group = {} if groups is None else {"groups": groups.to_dict(orient="records")}

@@ -5,7 +5,7 @@ Each is measured from its mean in the training households, so zero points is the
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ import pandas as pd
 from povlib.arrays import Floats, Ints
 
 # A table of predictors, or its `columns_of`, which are much quicker to look up many times.
-Answers = pd.DataFrame | Mapping[str, Any]
+Answers: TypeAlias = pd.DataFrame | Mapping[str, Any]
 
 _MOST_ANSWERS = 200  # of one category; any rarer ones count as unseen
 
@@ -105,7 +105,7 @@ def is_category(column: pd.Series) -> bool:
 
 
 def raw_numbers(predictors: Answers, column: str, per: str | None = None) -> Floats:
-    values = np.asarray(predictors[column], dtype=float)
+    values = np.asarray(predictors[column], dtype=np.float64)
     return values if per is None else values / np.maximum(raw_numbers(predictors, per), 1.0)
 
 

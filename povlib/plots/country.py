@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from povlib.policies import POLICIES
 _MOST_GROUPS = 40
 
 
-def _bars(panel: Axes, bars: pd.DataFrame, step: float, **look: object) -> None:
+def _bars(panel: Axes, bars: pd.DataFrame, step: float, **look: Any) -> None:
     """A bar that was joined from several keeps its area."""
     widths = bars["high"] - bars["low"]
     panel.bar(bars["low"], bars["share"] * step / widths, widths, align="edge", linewidth=0, **look)

@@ -35,7 +35,8 @@ def plot_cost_curves(
     for policy in policies or curves["policy"].unique():
         curve = curves[curves["policy"] == policy]
         for panel, measure in zip(axes, _MEASURES, strict=True):
-            look = policy_line(policy) | {"label": policy, "zorder": 3 if policy == "gap" else 2}
+            look = policy_line(policy)
+            look.update(label=policy, zorder=3 if policy == "gap" else 2)
             if len(curve) == 1:
                 panel.axhline(curve[money].iat[0], **look)
                 continue

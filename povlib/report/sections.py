@@ -33,6 +33,7 @@ def answer(results: Results) -> None:
         price = f"{dollars(gap['usd_per_year'])} a year in 2023 US dollars"
         ends = formats.interval(gap["usd_per_year_low"], gap["usd_per_year_high"], dollars)
     doubt = "" if ends == formats.MISSING else f" (95% interval: {ends})"
+    over = gap["cost"] / costs["cost"]
     simulated = " The households are simulated." if evidence == "simulated" else ""
     paragraph(
         f"Cash transfers could cut poverty from {before} of people to {target} for {price}{doubt}."
@@ -43,8 +44,8 @@ def answer(results: Results) -> None:
         f"That is {each} in {unit(summary)}, averaged over everybody, with poverty meaning less "
         f"than {daily(summary['line'])} a day. The rule, called gap-minimising, sees only traits "
         "that can be checked, and pays more where they point to a deeper shortfall. It costs "
-        f"{percent(gap['cost'] / costs.at['usi', 'cost'], 0)} of what one equal payment to everybody "
-        f"would need for the same target, and {gap['cost'] / costs.at['oracle', 'cost']:.1f} times "
+        f"{percent(over['usi'], 0)} of what one equal payment to everybody would need for the "
+        f"same target, and {over['oracle']:.1f} times "
         "what a government that knew everyone's consumption would pay."
     )
     show(
@@ -129,13 +130,14 @@ def reach(results: Results) -> None:
         worst = named.loc[named["rate_after"].idxmax()]
         ends = worst["rate_after"], worst["rate_after_low"], worst["rate_after_high"]
         paragraph(
-            f"A national target is not met everywhere. Most poverty is left in “{worst['grouping']}: "
-            f"{worst['group']}”, at {formats.with_interval(*ends, percent)}. The worst of many "
+            "A national target is not met everywhere. The highest rate left is in "
+            f"“{worst['grouping']}: {worst['group']}”, at "
+            f"{formats.with_interval(*ends, percent)}. The worst of many "
             "groups looks worse by chance than it is, so mind the intervals."
         )
         show(
             plots.plot_groups(named, summary["target"]),
-            alt="The poverty rate left in each group, with its interval, around the national target.",
+            alt="The poverty rate left in each group, with its interval, around the target.",
             caption="Poverty left by the gap rule, with 95% intervals.",
             evidence=evidence,
         )

@@ -33,7 +33,7 @@ def histogram(values: Floats, people: Floats, edges: Floats) -> pd.DataFrame:
 
 
 def transfer_sizes(transfers: pd.DataFrame, people: Floats, line: float) -> pd.DataFrame:
-    """A `histogram` for each `policy` of `Evaluation.transfers`. Its bar below zero is the unpaid."""
+    """A `histogram` for each `policy` of `Evaluation.transfers`. The unpaid lie below zero."""
     paid = transfers.drop(columns="id").dropna(axis="columns")
     step = line / 20
     steps = int(np.ceil(max(paid.max(axis=None), step) / step - 1e-9))

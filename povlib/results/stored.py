@@ -49,19 +49,29 @@ def write_results(results: Results, folder: str | Path) -> None:
 def read_results(folder: str | Path) -> Results:
     """Open a folder of results, such as one that :func:`run` wrote for a study."""
     folder = Path(folder)
+    summary = read_record(folder / "summary.json", FORMAT_VERSION)
     try:
-        summary = json.loads((folder / "summary.json").read_bytes())
-        if summary["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{folder} holds results of format {summary['format_version']}, and this povlib "
-                f"reads up to {FORMAT_VERSION}. Upgrade povlib."
-            )
         text = summary.pop("text_columns")
         return Results(summary, {name: _table(folder / f"{name}.csv", text[name]) for name in text})
-    except InputError:
-        raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise InputError(f"{folder} does not hold whole results: {error}. Run it again.") from error
+
+
+def read_record(path: Path, newest: int) -> dict[str, Any]:
+    """A JSON object that povlib wrote, in a format no newer than `newest`."""
+    try:
+        record = json.loads(path.read_bytes())
+        newer = record["format_version"] > newest
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise InputError(
+            f"Cannot read a format version from {path} ({error}). Write the folder again."
+        ) from error
+    if newer:
+        raise InputError(
+            f"{path} is in format version {record['format_version']}, and this povlib reads up "
+            f"to version {newest}. Upgrade povlib."
+        )
+    return record
 
 
 def _table(path: Path, text: list[str]) -> pd.DataFrame:

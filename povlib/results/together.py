@@ -44,7 +44,7 @@ def summed_curves(
     tables = []
     for policy in next(iter(curves.values()))["policy"].unique():
         parts = {name: _at_caps(table[table["policy"] == policy]) for name, table in curves.items()}
-        table = sum(part * shares[name] for name, part in parts.items())
+        table: pd.DataFrame = sum(part * shares[name] for name, part in parts.items())
         table["usd_per_year"] = sum(part["usd_per_year"] for part in parts.values())
         tables.append(table.drop_duplicates().assign(policy=policy))
     return pd.concat(tables, ignore_index=True)[list(next(iter(curves.values())))]

@@ -70,7 +70,7 @@ class Job:
 
 
 def do(job: Job) -> Files:
-    """Execute the notebook and hand back what it wrote, so a worker needs no shared output folder."""
+    """Execute the notebook and hand back what it wrote, so workers need no shared folder."""
     if job.code != _code_checksum():
         raise InputError("This worker has another version of povlib. Install the same everywhere.")
     with tempfile.TemporaryDirectory() as scratch:

@@ -54,6 +54,7 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path)
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
+                shutdown_kernel="immediate",
                 kernel_manager_class=_OwnKernel,
                 config=Config({"KernelManager": transport}),
                 # Not papermill's `cwd`, which would move every thread of this process.

@@ -45,7 +45,7 @@ def run(
         raise InputError("Give either --jobs, which is 1 or more, or --scheduler.")
     if Path(out).exists() and not Path(out).is_dir():
         raise InputError(f"{out} is a file. Give the name of a folder to write to.")
-    parameters = {"line": line, "target": target, "learner": learner, "seed": seed}
+    parameters: dict[str, Any] = {"line": line, "target": target, "learner": learner, "seed": seed}
     parameters |= {"grid": grid and {name: list(values) for name, values in grid.items()}}
     rows: dict[str, dict[str, str | None]] = {}
     planned: dict[str, Job] = {}

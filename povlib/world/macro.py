@@ -8,8 +8,8 @@ import pandas as pd
 
 from povlib import formats, prices
 from povlib.errors import InputError
+from povlib.results.stored import read_record
 from povlib.world.inputs import CountryTable, Source, read_countries
-from povlib.world.result import read_record
 
 FORMAT_VERSION = 1
 LINE = prices.INTERNATIONAL_LINE[2017]

@@ -1,6 +1,5 @@
 """The world's cost with everything that explains it, and its form on disk."""
 
-import json
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -8,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from povlib import __version__
-from povlib.errors import InputError
 from povlib.output import whole_folder, write_csv, write_json
+from povlib.results.stored import read_record
 
 FORMAT_VERSION = 1
 SUMMARY = "summary.json"
@@ -92,23 +91,6 @@ def write_world(cost: WorldCost, out: str | Path) -> None:
         write_json(_summary(cost), draft / SUMMARY)
         for name in _TABLES:
             write_csv(getattr(cost, name).reset_index(), draft / f"{name}.csv", digits=8)
-
-
-def read_record(path: Path, newest: int) -> dict[str, Any]:
-    """A JSON object that povlib wrote, in a format no newer than `newest`."""
-    try:
-        record = json.loads(path.read_bytes())
-        newer = record["format_version"] > newest
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        raise InputError(
-            f"Cannot read a format version from {path} ({error}). Write the folder again."
-        ) from error
-    if newer:
-        raise InputError(
-            f"{path} is in format version {record['format_version']}, and this povlib reads up "
-            f"to version {newest}. Upgrade povlib."
-        )
-    return record
 
 
 def read_world(folder: Path) -> WorldCost:
