@@ -20,8 +20,8 @@ def baseline(name):
     for number, cell in enumerate(notebook.cells):
         cell.id, cell.metadata = f"cell-{number}", nbformat.from_dict({"tags": cell.metadata.tags})
         for output in cell.get("outputs", []):
-            if "image/png" in output.get("data", {}):
-                output.data["image/png"] = ""  # nbval compares a figure's alt text, not its pixels
+            if "data" in output:  # a figure's plain text is its alt text
+                output.data = {"text/plain": output.data["text/plain"]}
     return notebook
 
 

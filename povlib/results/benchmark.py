@@ -57,6 +57,12 @@ def savings_on_contenders(costs: Results) -> pd.DataFrame:
     return _named(pd.DataFrame(table | {"Pinball loss": _saved(rows, "pinball_ratio")}))
 
 
+def inverted(ratios: pd.DataFrame) -> pd.DataFrame:
+    """The default's cost over a trial's, from the trial's over the default's."""
+    columns = ["ratio", "ratio_low", "ratio_high"]
+    return (1 / ratios[["ratio", "ratio_high", "ratio_low"]]).set_axis(columns, axis="columns")
+
+
 def timings(speed: Results) -> pd.DataFrame:
     commands = speed["commands"].set_index("job").rename(_JOBS)
     registry = speed["registry"].set_index("case")
