@@ -1,7 +1,7 @@
 """Build the book: execute its pages with papermill, then typeset them with Jupyter Book.
 
 python book/build.py                                           all of it, into _build/html
-python book/build.py --only book/theory/gap.md --out /tmp/x    a preview, into /tmp/x/html
+python book/build.py --only book/theory/gap.md                 a preview, into _build/preview/html
 """
 
 import argparse

@@ -1,6 +1,7 @@
 """The baselines that nbval runs are the notebooks' sources, and nbval can fail on them."""
 
 import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -35,6 +36,7 @@ def test_nbval_fails_when_a_result_changes(tmp_path):
     assert "34.7%" in text["text/plain"]
     text["text/plain"] = text["text/plain"].replace("34.7%", "34.8%")
     nbformat.write(notebook, tmp_path / "changed.ipynb")
+    shutil.copy(MAKER["BASELINES"] / "conftest.py", tmp_path)
     words = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"]
     run = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
     assert "1 failed, 2 passed" in run.stdout and "34.8%" in run.stdout

@@ -25,7 +25,7 @@ A chapter is plain Markdown, or a MyST notebook, under `book/`, with a line in `
     download(costs, "costs.csv")
     ```
 
-Preview it with ``python book/build.py --only book/world/global-cost.md --out /tmp/preview``.
+Preview it with ``python book/build.py --only book/world/global-cost.md``.
 
 - Each helper displays at once and returns nothing, so a cell may call several.
 - Code is left out of results pages, folded in `theory/` and shown in `manual/`. A cell's tag
