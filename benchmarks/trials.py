@@ -70,6 +70,13 @@ def without_roster(read: Survey) -> Survey:
     return read.with_predictors([name for name in read.predictors if name not in roster])
 
 
+def as_codes(read: Survey) -> Survey:
+    """What the learner gets from a user who forgets --categorical."""
+    categories = read.predictors.select_dtypes("category")
+    codes = {name: column.cat.codes.astype(float) for name, column in categories.items()}
+    return replace(read, predictors=read.predictors.assign(**codes))
+
+
 def with_neighbours(read: Survey) -> Survey:
     """Adds the share of each cluster that says yes to each question on dwelling and goods."""
     yes = {
@@ -85,6 +92,11 @@ TRIALS = {
     "One spread for everybody": Trial({"default._SPREAD_RANGE": (1, 1)}),
     "No bends, steps or shares": Trial({"derivation._MOST_DERIVED": 0}),
     "The same points in town and country": Trial({"default._MOST_DIVIDED": 0}),
+    "Neither of those two": Trial({"derivation._MOST_DERIVED": 0, "default._MOST_DIVIDED": 0}),
+    "Categories given as bare codes": Trial(prepare=as_codes),
+    "Bare codes, and no bends, steps or shares": Trial(
+        {"derivation._MOST_DERIVED": 0}, prepare=as_codes
+    ),
     "No predictors from the roster": Trial(prepare=without_roster),
     "A longer lower tail": Trial({"default._OFFSET": 0.4}),
     "A shorter lower tail": Trial({"default._OFFSET": 0.001}),
