@@ -23,6 +23,7 @@ HOLDOUTS = 3
 PINBALL_LEVELS = (0.01, 0.02, 0.05, 0.1, 0.25)
 # The paper's wider networks would take hours for each holdout.
 SEARCH = PaperLearner.tuned(units=(256,), density_predictors=(20,))
+SEARCH_HOLDOUTS = 2
 SEARCHED_ON = ["sen_2018", "tgo_2018"]  # the least poor country, and the paper's case study
 
 
@@ -40,8 +41,8 @@ CONTENDERS = {
     "lightgbm": Contender(contenders.lightgbm_quantiles, slow=True),
     "paper": Contender(PaperLearner(), slow=True),
     "lasso_pmt": Contender(default.learn, policy="pmt_gap"),
-    "paper_searched": Contender(SEARCH, slow=True),
 }
+SEARCHED = Contender(SEARCH, slow=True)
 
 
 def score(study: str, holdout: int, contender: Contender) -> tuple[dict[float, Estimate], float]:
@@ -66,12 +67,22 @@ def score(study: str, holdout: int, contender: Contender) -> tuple[dict[float, E
     return costs, float(np.mean(losses))
 
 
+def search_effect() -> pd.DataFrame:
+    """At 1%, the recipe's cost and the default's saving on it, without and with the search."""
+    rows = []
+    for study in SEARCHED_ON:
+        ours, without, searched = (
+            mean(score(study, holdout, contender)[0][0.01] for holdout in range(SEARCH_HOLDOUTS))
+            for contender in (CONTENDERS["default"], CONTENDERS["paper"], SEARCHED)
+        )
+        row = {"study": study, "cost_without": without.value, "cost_with": searched.value}
+        row |= ((without - ours) / without).columns("saving_without")
+        rows.append(row | ((searched - ours) / searched).columns("saving_with"))
+    return pd.DataFrame(rows)
+
+
 def measure() -> Results:
-    entries = [
-        (study, name)
-        for name, study in product(CONTENDERS, CHOSEN_ON)
-        if name != "paper_searched" or study in SEARCHED_ON
-    ]
+    entries = [(study, name) for name, study in product(CONTENDERS, CHOSEN_ON)]
     scores = {
         (study, name): [score(study, holdout, CONTENDERS[name]) for holdout in range(HOLDOUTS)]
         for study, name in track(entries, "Contenders")
@@ -100,9 +111,7 @@ def measure() -> Results:
         for holdout, (costs, _) in enumerate(scores[study, name]):
             singles.append(labels | {"holdout": holdout, "cost": costs[target].value})
     countries = pd.DataFrame(rows)
-    groups = countries.query("contender != 'paper_searched'").groupby(
-        ["contender", "target"], sort=False
-    )
+    groups = countries.groupby(["contender", "target"], sort=False)
     overall = groups.apply(
         lambda part: pd.concat(
             [part[["cost", "pinball"]].mean()]
@@ -113,6 +122,7 @@ def measure() -> Results:
         "overall": overall.reset_index(),
         "countries": countries,
         "holdouts": pd.DataFrame(singles),
+        "search": search_effect(),
     }
     settings = {"holdouts": HOLDOUTS, "pinball_levels": PINBALL_LEVELS, "search": asdict(SEARCH)}
-    return as_results(tables, CHOSEN_ON, **settings)
+    return as_results(tables, CHOSEN_ON, search_holdouts=SEARCH_HOLDOUTS, **settings)

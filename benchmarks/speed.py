@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 import povlib
 from benchmarks import registry
-from benchmarks.costs import CONTENDERS
+from benchmarks.costs import CONTENDERS, SEARCHED
 from benchmarks.scoring import CHOSEN_ON, as_results, on_holdout, survey
 from povlib.progress import announce
 from povlib.results.stored import Results
@@ -91,7 +91,7 @@ def contenders() -> pd.DataFrame:
     torch.set_num_threads(1)
     rows = []
     with threadpool_limits(1):
-        for name, contender in CONTENDERS.items():
+        for name, contender in (CONTENDERS | {"paper_searched": SEARCHED}).items():
             announce(f"Timing {name}")
             start = time.perf_counter()
             on_holdout(survey("tgo_2018"), 0, contender.learner, contender.policy).curves()

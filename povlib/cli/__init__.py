@@ -2,9 +2,11 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
+from povlib import __version__
 from povlib.cli.cost import cost
 from povlib.cli.programme import assign, fit
 from povlib.cli.run import run
@@ -22,7 +24,22 @@ app = typer.Typer(
 )
 
 for command in (studies, init, check, cost, run, fit, assign, fetch, world):
-    app.command()(command)
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"povlib {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """Options that come before any command."""
 
 
 def main() -> None:

@@ -15,7 +15,6 @@ _CONTENDERS = {
     "quantile_forest": "Quantile forest",
     "lightgbm": "LightGBM quantiles",
     "paper": "The paper's recipe",
-    "paper_searched": "The paper's recipe, with search",
     "lasso_pmt": "Lasso PMT",
 }
 _JOBS = {

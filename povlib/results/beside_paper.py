@@ -64,14 +64,3 @@ def savings(table: pd.DataFrame, ratio: str = "ratio") -> pd.DataFrame:
     """One less a ratio, so the two ends of its interval change places."""
     columns = [ratio, f"{ratio}_high", f"{ratio}_low"]
     return (1 - table[columns]).set_axis([f"saving{end}" for end in _ENDS], axis="columns")
-
-
-def search_effect(ours: pd.DataFrame, benchmark: Results) -> pd.DataFrame:
-    """The recipe's cost and the default's saving on it, `_without` and `_with` the search."""
-    at_target = benchmark["countries"].query("target == 0.01").set_index(["contender", "study"])
-    parts = []
-    for contender, name in (("paper", "without"), ("paper_searched", "with")):
-        rows = at_target.loc[contender]
-        part = savings(rows).set_axis([f"saving_{name}{end}" for end in _ENDS], axis="columns")
-        parts.append(part.assign(**{f"cost_{name}": rows["cost"]}))
-    return parts[0].join(parts[1], how="inner").rename(ours["title"]).rename_axis("Survey")

@@ -27,7 +27,7 @@ def _dataset(path: Path) -> Iterator[Any]:
     try:
         import rasterio
     except ImportError:
-        raise InputError(f"To read {path.name}, run: pip install 'povlib[raster]'.") from None
+        raise InputError(f"To read {path.name}, run: pip install rasterio.") from None
     # The driver is fixed, since other formats can point at other files and at the network.
     with (
         damage_reported(path.name),

@@ -35,7 +35,7 @@ def simulated_with_image(households: int = 6000, *, seed: int = 0, **reading: An
 def write_landscape(folder: Path, households: int = 6000, *, seed: int = 0) -> Path:
     """A household file with coordinates, a GeoTIFF, and the study file, whose path is returned."""
     if find_spec("rasterio") is None:
-        raise InputError("To simulate a satellite image, run: pip install 'povlib[raster]'.")
+        raise InputError("To simulate a satellite image, run: pip install rasterio.")
     from rasterio.warp import transform
 
     survey, rng = simulate(households, seed=seed), np.random.default_rng([seed, BANDS])
