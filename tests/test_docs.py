@@ -9,6 +9,10 @@ from pathlib import Path
 import pytest
 
 import povlib
+from povlib.formats import dollars, percent
+from povlib.pages import results
+from povlib.results import together
+from povlib.world.result import read_world
 
 ROOT = Path(__file__).parents[1]
 
@@ -45,3 +49,16 @@ def test_every_released_name_is_still_public():
     """
     assert set(released.split()) <= set(povlib.__all__)
     assert [name for name in povlib.__all__ if not callable(getattr(povlib, name))] == []
+
+
+def test_the_readmes_headlines_are_the_stored_results():
+    countries = together.read_countries(results("countries"))
+    overall = povlib.read_results(results("benchmark/costs"))["overall"]
+    headlines = [
+        dollars(read_world(results("world")).usd_per_year),
+        dollars(together.yearly_cost(countries.values(), "gap").value),
+        dollars(together.yearly_cost([countries["tgo_2018"]], "gap").value),
+        percent(1 - overall.query("contender == 'paper' and target == 0.01")["ratio"].item(), 0),
+    ]
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [figure for figure in headlines if f" {figure} |" not in readme] == []

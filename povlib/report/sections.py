@@ -48,6 +48,8 @@ def answer(results: Results) -> None:
         f"same target, and {over['oracle']:.1f} times "
         "what a government that knew everyone's consumption would pay."
     )
+    if summary["notes"]:
+        paragraph("Before quoting these figures, read the notes on the data under Assumptions.")
     show(
         plots.plot_costs(results["costs"], unit(summary)),
         alt=f"Bars of each policy's cost of reaching {target}; the gap rule costs {each}.",

@@ -27,7 +27,7 @@ def table(tmp_path):
 
 
 def test_json_and_transfers_agree_with_each_other_and_the_library(command, table, tmp_path):
-    more = ["--test-column=test", "--target=0.05", "--json", "--transfers=t.csv", "--by=region"]
+    more = ["--test-column=test", "--target=0.03", "--json", "--transfers=t.csv", "--by=region"]
     output = json.loads(command("cost", "survey.csv", *FLAGS, *more, cwd=tmp_path).stdout)
     paid, scored = pd.read_csv(tmp_path / "t.csv", dtype={"id": str}), table[table["test"] == 1]
     assert (output["households"], output["scored"], output["line"]) == (600, 300, 2.15)
@@ -40,7 +40,7 @@ def test_json_and_transfers_agree_with_each_other_and_the_library(command, table
     assert len(output["groups"]) == 5
     options = dict(flag.removeprefix("--").split("=") for flag in FLAGS)
     with pytest.warns(UserWarning) as warned:
-        same = povlib.cost(table, test_column="test", target=0.05, policies="gap", **options)
+        same = povlib.cost(table, test_column="test", target=0.03, policies="gap", **options)
     assert [str(each.message) for each in warned] == output["notes"]
     assert same.at["gap", "cost"] == pytest.approx(gap["cost"], rel=1e-9)
 
