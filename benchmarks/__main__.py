@@ -14,6 +14,7 @@ PARTS = {
     "check": trials.check,
     "floor": floor.measure,
     "speed": speed.measure,
+    "times": speed.measure_contenders,
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

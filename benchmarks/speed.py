@@ -108,7 +108,10 @@ def machine() -> str:
 
 
 def measure() -> Results:
-    survey("tgo_2018")  # read before any clock starts
     assigned = pd.DataFrame(registry.measure()).T.reset_index(names="case")
-    tables = {"commands": commands(), "contenders": contenders(), "registry": assigned}
-    return as_results(tables, CHOSEN_ON, machine=machine())
+    return as_results({"commands": commands(), "registry": assigned}, CHOSEN_ON, machine=machine())
+
+
+def measure_contenders() -> Results:
+    survey("tgo_2018")  # read before any clock starts
+    return as_results({"contenders": contenders()}, ["tgo_2018"], machine=machine())

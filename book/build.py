@@ -59,7 +59,10 @@ def available_pages() -> dict[str, Page]:
             title, folder = json.loads(summary.read_bytes())["title"], summary.parent
             stored = {"stored": str(folder)}
             pages.append(Page(f"countries/{folder.name}", COUNTRY_NOTEBOOK, title, stored))
-        title, live = "A demonstration, run live on unweighted data", {"study": "vnm_1998", "out": "out"}
+        title, live = (
+            "A demonstration, run live on unweighted data",
+            {"study": "vnm_1998", "out": "out"},
+        )
         pages.append(Page("demonstration", COUNTRY_NOTEBOOK, title, live))
     return {page.name: page for page in sorted(pages, key=lambda page: page.name)}
 

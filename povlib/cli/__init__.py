@@ -1,6 +1,7 @@
 """The `povlib` command. Its modules import the library only when a command runs."""
 
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -43,6 +44,8 @@ def _options(
 
 
 def main() -> None:
+    # Our matrices are small: more threads only spin, and slow the whole job by a third.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks an accent gets an escape
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

@@ -33,7 +33,7 @@ def seconds(value: float) -> str:
     return f"{formats.number(value, 2 if value < 1 else 1 if value < 20 else 0)} s"
 
 
-def contenders(costs: Results, speed: Results) -> pd.DataFrame:
+def contenders(costs: Results, times: Results) -> pd.DataFrame:
     """One row a contender: its mean cost at each target, its pinball loss and its time."""
     overall = costs["overall"]
     table = overall.pivot(index="contender", columns="target", values="cost").iloc[:, ::-1]
@@ -43,7 +43,7 @@ def contenders(costs: Results, speed: Results) -> pd.DataFrame:
     table["Pinball loss"] = (
         overall.groupby("contender")["pinball"].first().map(partial(formats.number, decimals=4))
     )
-    table["Time"] = speed["contenders"].set_index("contender")["seconds"].map(seconds)
+    table["Time"] = times["contenders"].set_index("contender")["seconds"].map(seconds)
     return _named(table.loc[overall["contender"].unique()])
 
 
