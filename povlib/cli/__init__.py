@@ -44,7 +44,7 @@ def _options(
 
 
 def main() -> None:
-    # Our matrices are small: more threads only spin, and slow the whole job by a third.
+    # Our matrices are small: more threads only spin, and slow the job down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks an accent gets an escape
         sys.stdout.reconfigure(errors="backslashreplace")
