@@ -209,7 +209,8 @@ def test_blocks_make_no_difference(tmp_path, monkeypatch):
         ("a.csv", "id,amount,word\n1,2,a\n2,3,b\n3,4", "line 4 has 2 cells"),
         ("a.csv", 'id,amount,word,n\n1,2,a,1\n2,3,b,"1\n3,4,c,1\n', "line 3 is not closed"),
         ("a.csv", 'id,amount,word\n1,2,a\n2,3,"b\n3,4,c\n', "line 3 is not closed"),
-        ("a.csv", gzip.compress(b"id,amount,word\n" + b"1,2,a\n" * 99)[:-9], "damaged"),
+        # The bytes become the test's name, which parallel workers must agree on: so no timestamp.
+        ("a.csv", gzip.compress(b"id,amount,word\n" + b"1,2,a\n" * 99, mtime=0)[:-9], "damaged"),
         ("a.bin", bytes(range(256)) * 9, "not a table"),
         ("a.dta", "<html>Please log in</html>", "not one"),
         ("a.dta", "<stata_dta><header>", "damaged"),
