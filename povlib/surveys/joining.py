@@ -61,15 +61,20 @@ def refuse_repeats(keys: pd.Series, columns: Sequence[Column], consequence: str)
     )
 
 
+def _among(keys: pd.Series, others: pd.Series) -> Bools:
+    """As `keys.isin(others)`, which for text loops over `others` in Python."""
+    return pd.Index(others.unique()).get_indexer(keys) >= 0
+
+
 def matchable(
     ours: Sequence[Column], theirs: Sequence[Column], notes: list[str]
 ) -> tuple[pd.Series, pd.Series]:
     """Both files' keys, so written that 7 in one matches 7.0 or, failing that, 007 in the other."""
     left, right = comparable(ours), comparable(theirs)
-    if not left.isin(right.unique()).all():
+    if not _among(left, right).all():
         short_left, short_right = comparable(ours, numeric=True), comparable(theirs, numeric=True)
         safe = short_left.nunique() == left.nunique() and short_right.nunique() == right.nunique()
-        if safe and short_left.isin(short_right.unique()).sum() > left.isin(right.unique()).sum():
+        if safe and _among(short_left, short_right).sum() > _among(left, right).sum():
             notes.append(
                 f"{ours[0].file} and {theirs[0].file} write {theirs[0].name!r} differently, one "
                 "with leading zeros. They were matched as numbers."
@@ -82,7 +87,7 @@ def settle_unmatched(
     ours: pd.Series, theirs: pd.Series, other: Joined, main: str, notes: list[str]
 ) -> Bools:
     """The households to keep, given those that the other file lacks."""
-    lost = (~ours.isin(theirs.unique()) | (ours == "")).to_numpy()
+    lost = ~_among(ours, theirs) | (ours == "").to_numpy()
     keys = " and ".join(map(repr, other.keys))
     if lost.all():
         raise InputError(
@@ -103,7 +108,7 @@ def settle_unmatched(
             "They were dropped." if other.file.unmatched == "drop" else "Its answers are missing."
         )
         notes.append(f"{found} {done}")
-    if spare := theirs[~theirs.isin(ours)].nunique():
+    if spare := theirs[~_among(theirs, ours)].nunique():
         notes.append(
             f"{other.table.name} has {counted(spare, 'household')} that {main} lacks, not used."
         )
