@@ -19,6 +19,8 @@ from povlib.errors import InputError
 _PACKAGE = Path(__file__).parents[1]
 # One thread, so that results are the same however many notebooks run at once.
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# Dask's workers tell glibc to hand freed memory back at once, which slows a kernel's array work.
+_KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(256 << 20), "MALLOC_MMAP_THRESHOLD_": str(32 << 20)}
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -28,7 +30,7 @@ class _OwnKernel(AsyncKernelManager):
     def kernel_spec(self) -> KernelSpec:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         quiet = ["--HistoryManager.enabled=False", "--log-level=ERROR"]
-        return KernelSpec(argv=argv + quiet, language="python", env=_ONE_THREAD)
+        return KernelSpec(argv=argv + quiet, language="python", env=_ONE_THREAD | _KEEP_MEMORY)
 
 
 def notebook_path(name: str) -> Path:

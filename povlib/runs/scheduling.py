@@ -9,6 +9,11 @@ from povlib.runs.job import Files, Job, do
 
 _CONNECT_SECONDS = 15
 _WORKER_WAIT_SECONDS = 60
+# Local workers only wait on a kernel, and watching them closely takes processor time from it.
+_UNWATCHED = {
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+}
 
 Finished = tuple[Job, Files | Exception]
 
@@ -31,9 +36,11 @@ def _attempt(job: Job) -> Files | Exception:
 
 
 def _on_dask(jobs: Sequence[Job], workers: int, scheduler: str | None) -> Iterator[Finished]:
+    from dask import config
     from distributed import Client, KilledWorker, LocalCluster, as_completed
 
     with ExitStack() as open_now:
+        open_now.enter_context(config.set({} if scheduler else _UNWATCHED))
         address = scheduler or open_now.enter_context(
             LocalCluster(
                 n_workers=workers,
