@@ -1,5 +1,7 @@
 """The `povlib` command. Its modules import the library only when a command runs."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -46,6 +48,7 @@ def _options(
 def main() -> None:
     # Our matrices are small: more threads only spin, and slow the job down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # spares a last, slow search for garbage in every imported library
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks an accent gets an escape
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
