@@ -108,8 +108,9 @@ def machine() -> str:
 
 
 def measure() -> Results:
+    times = commands()  # first, since the registry's large files leave the disk busy
     assigned = pd.DataFrame(registry.measure()).T.reset_index(names="case")
-    return as_results({"commands": commands(), "registry": assigned}, CHOSEN_ON, machine=machine())
+    return as_results({"commands": times, "registry": assigned}, CHOSEN_ON, machine=machine())
 
 
 def measure_contenders() -> Results:
