@@ -1,5 +1,6 @@
 """Times and peak memory, always measured afresh. Run it on an otherwise idle machine."""
 
+import json
 import os
 import platform
 import re
@@ -15,7 +16,6 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import povlib
-from benchmarks import registry
 from benchmarks.costs import CONTENDERS, SEARCHED
 from benchmarks.scoring import CHOSEN_ON, as_results, on_holdout, survey
 from povlib.progress import announce
@@ -109,7 +109,9 @@ def machine() -> str:
 
 def measure() -> Results:
     times = commands()  # first, since the registry's large files leave the disk busy
-    assigned = pd.DataFrame(registry.measure()).T.reset_index(names="case")
+    # From a small process, since a child's peak memory starts from its parent's.
+    printed = subprocess.check_output([sys.executable, "-m", "benchmarks.registry"])
+    assigned = pd.DataFrame(json.loads(printed)).T.reset_index(names="case")
     return as_results({"commands": times, "registry": assigned}, CHOSEN_ON, machine=machine())
 
 
