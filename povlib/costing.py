@@ -11,9 +11,9 @@ from povlib.evaluation.goal import Goal
 from povlib.evaluation.splits import choose_splits
 from povlib.learners.forecast import Learner
 from povlib.policies.convex import Loss
-from povlib.surveys.guards import target_notes
+from povlib.surveys.check.guards import target_notes
+from povlib.surveys.describe.sources import builtin_names
 from povlib.surveys.reading import read_survey
-from povlib.surveys.sources import builtin_names
 from povlib.surveys.survey import Survey
 
 

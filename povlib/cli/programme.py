@@ -38,7 +38,7 @@ def fit(
     from povlib.rules import fitting
     from povlib.rules.rule import check_scorecard_name
     from povlib.rules.wording import promise_lines
-    from povlib.surveys.guards import target_notes
+    from povlib.surveys.check.guards import target_notes
     from povlib.surveys.reading import read_survey
 
     goal = fitting.checked_goal(target, budget, confidence, questions)

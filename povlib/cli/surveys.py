@@ -17,7 +17,7 @@ def studies(
     as_json: Json = False,
 ) -> None:
     """List the built-in studies, the files that each needs, and where to get them."""
-    from povlib.surveys.builtin import builtin_studies
+    from povlib.surveys.describe.builtin import builtin_studies
 
     table = builtin_studies(data)
     if as_json:
@@ -44,7 +44,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Show what is read from a survey, and whatever looks wrong in it."""
-    from povlib.surveys import checking
+    from povlib.surveys.check import checking
 
     result = checking.check(survey, target=target, **options)
     if as_json:
@@ -90,7 +90,7 @@ def init(
 ) -> None:
     """Draft a study file from the columns and labels of a survey's files."""
     arguments = dict(locals())
-    from povlib.surveys import drafting
+    from povlib.surveys.draft import drafting
 
     text = drafting.init(**arguments)
     if out is None:

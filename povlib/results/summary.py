@@ -4,7 +4,7 @@ from typing import Any
 
 from povlib.evaluation.evaluation import Evaluation
 from povlib.evaluation.goal import Goal
-from povlib.surveys.guards import target_notes
+from povlib.surveys.check.guards import target_notes
 from povlib.surveys.survey import Survey
 
 

@@ -20,7 +20,7 @@ from povlib.rules.level import check_budget, level_for_budget
 from povlib.rules.registry import FALLBACKS, Part, Registry
 from povlib.rules.rule import Rule, read_rule
 from povlib.rules.spool import Spool, chosen_writer
-from povlib.surveys.study import DAYS
+from povlib.surveys.describe.study import DAYS
 from povlib.tables.cells import counted
 from povlib.tables.opening import open_table
 from povlib.tables.table import Layout

@@ -19,7 +19,7 @@ from povlib.rules.formula import Formula
 from povlib.rules.learning import joined_scores, learn_formula, size_predictor
 from povlib.rules.level import Tail, check_budget, level_for_budget
 from povlib.rules.rule import Rule
-from povlib.surveys.codebook import Coding
+from povlib.surveys.build.codebook import Coding
 from povlib.surveys.reading import read_survey
 from povlib.surveys.survey import Survey
 

@@ -12,7 +12,7 @@ from povlib.errors import InputError, suggestion
 from povlib.rules import drift
 from povlib.rules.formula import Formula, Scored
 from povlib.rules.schema import Question, RuleFile
-from povlib.surveys.codebook import decode
+from povlib.surveys.build.codebook import decode
 from povlib.tables.cells import counted, examples
 from povlib.tables.column import Column
 from povlib.tables.table import Table

@@ -8,7 +8,7 @@ from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, model_v
 
 from povlib.errors import InputError
 from povlib.rules.formula import Formula, Record
-from povlib.surveys.codebook import Coding
+from povlib.surveys.build.codebook import Coding
 from povlib.tables.opening import existing_file
 
 FORMAT = "povlib rule"

@@ -19,8 +19,8 @@ from povlib.results.wording import Summary, unit
 from povlib.rules.formula import LARGEST_EXPONENT, BlankTerm, Formula, Points, QuantityTerm
 from povlib.rules.schema import Question, RuleFile
 from povlib.rules.wording import FALLBACKS_STATED, promise_lines
-from povlib.surveys.codebook import decode
-from povlib.surveys.study import DAYS
+from povlib.surveys.build.codebook import decode
+from povlib.surveys.describe.study import DAYS
 from povlib.tables.cells import NO_NUMBER, YES_NO, text_of, unaccented
 
 _SUMS = ("Centre", "Spread", "Side", "Difference")

@@ -20,7 +20,7 @@ from povlib.rules.fitting import learn
 from povlib.rules.formula import Scored
 from povlib.rules.learning import joined_scores, learn_formula
 from povlib.rules.level import person_mean
-from povlib.surveys.simulated import simulate
+from povlib.surveys.build.simulated import simulate
 from povlib.surveys.survey import Survey
 
 CONFIDENCES = (None, 0.8, 0.9, 0.95)

@@ -15,8 +15,8 @@ import nbformat
 from povlib.errors import InputError
 from povlib.output import to_json, whole_folder
 from povlib.runs.notebooks import execute, notebook_path, read_notebook
+from povlib.surveys.describe.sources import SIMULATED, builtin_names, locate, safe_name, source_kind
 from povlib.surveys.reading import input_checksums
-from povlib.surveys.sources import SIMULATED, builtin_names, locate, safe_name, source_kind
 
 _NOTEBOOK = "country"
 _RECORD = "run.json"

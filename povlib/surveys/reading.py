@@ -11,14 +11,16 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from povlib.errors import InputError, suggestion
-from povlib.surveys import guards, rubric, simulated, sources
-from povlib.surveys.building import Tables, build_survey, few_groups
-from povlib.surveys.codebook import Coding
-from povlib.surveys.joining import Joined
-from povlib.surveys.remote import Points
-from povlib.surveys.replication import open_replication
-from povlib.surveys.sources import Located
-from povlib.surveys.study import File, Question, Study
+from povlib.surveys.build import simulated
+from povlib.surveys.build.building import Tables, build_survey, few_groups
+from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.joining import Joined
+from povlib.surveys.build.remote import Points
+from povlib.surveys.check import guards, rubric
+from povlib.surveys.describe import sources
+from povlib.surveys.describe.replication import open_replication
+from povlib.surveys.describe.sources import Located
+from povlib.surveys.describe.study import File, Question, Study
 from povlib.surveys.survey import Survey
 from povlib.tables.opening import existing_file, open_table
 from povlib.tables.table import Layout

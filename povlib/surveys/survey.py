@@ -9,7 +9,7 @@ import pandas as pd
 
 from povlib import measures
 from povlib.arrays import Bools, Floats, Ints
-from povlib.surveys.codebook import Coding
+from povlib.surveys.build.codebook import Coding
 
 PredictorGroup = Literal["geography", "household", "remote"]
 

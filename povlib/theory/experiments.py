@@ -14,7 +14,7 @@ from povlib.policies import convex, rate, yardsticks
 from povlib.policies.binary import gap_removed
 from povlib.policies.knapsack import ranked_queue, solve_knapsack
 from povlib.policies.problem import Family, Problem
-from povlib.surveys.simulated import simulate
+from povlib.surveys.build.simulated import simulate
 from povlib.theory.equity import check_weak_equity
 from povlib.theory.populations import Population, country, paid
 

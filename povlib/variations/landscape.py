@@ -12,8 +12,8 @@ import yaml
 
 from povlib.arrays import Floats
 from povlib.errors import InputError
+from povlib.surveys.build.simulated import simulate
 from povlib.surveys.reading import read_survey
-from povlib.surveys.simulated import simulate
 from povlib.surveys.survey import Survey
 
 BANDS = 64

@@ -9,7 +9,7 @@ import pandas as pd
 
 from povlib import published
 from povlib.errors import InputError
-from povlib.surveys.sources import SIMULATED
+from povlib.surveys.describe.sources import SIMULATED
 from povlib.variations.comparison import Case, Cases, Comparison, Measures, Setup
 from povlib.variations.landscape import simulated_with_image
 from povlib.variations.predictors import Names, compare_sets, divide_predictors

@@ -13,7 +13,7 @@ from povlib.progress import track
 from povlib.results.stored import Results, write_results
 from povlib.results.summary import describe
 from povlib.results.together import summed_curves
-from povlib.surveys.sources import SIMULATED
+from povlib.surveys.describe.sources import SIMULATED
 from povlib.variations.comparison import Comparison, together
 from povlib.variations.line import compare_lines
 from povlib.variations.predictors import compare_geography, compare_questions

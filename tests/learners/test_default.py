@@ -14,7 +14,7 @@ from povlib.learners.forecast import Needs
 from povlib.learners.selection import forward_select
 from povlib.learners.truth import know_truth
 from povlib.policies.binary import gap_removed, poverty_removed
-from povlib.surveys.simulated import true_distribution
+from povlib.surveys.build.simulated import true_distribution
 
 SURVEY = povlib.simulate(1500, seed=2)
 

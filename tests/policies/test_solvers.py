@@ -13,7 +13,7 @@ from povlib.measures import poverty_rate
 from povlib.policies import binary, convex, rate, yardsticks
 from povlib.policies.knapsack import ranked_queue, solve_knapsack
 from povlib.policies.problem import Problem
-from povlib.surveys.simulated import simulate
+from povlib.surveys.build.simulated import simulate
 
 LINE = 3.0
 BUDGETS = [0.0, 0.11, 0.63, 1.7, 5.0]

@@ -4,7 +4,7 @@ import pytest
 
 import povlib
 from povlib import InputError
-from povlib.surveys import rubric
+from povlib.surveys.check import rubric
 from povlib.tables import limits
 
 NOISE = np.random.default_rng(1).normal(size=600)

@@ -10,7 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from povlib.cli import app
-from povlib.surveys import study
+from povlib.surveys.describe import study
 from povlib.tables import limits
 
 MANUAL = Path(__file__).parents[2] / "book" / "manual"

@@ -8,7 +8,7 @@ import pytest
 
 import povlib
 from povlib import InputError
-from povlib.surveys.codebook import Coding, decode
+from povlib.surveys.build.codebook import Coding, decode
 from povlib.surveys.reading import input_checksums
 from povlib.tables.column import Column
 

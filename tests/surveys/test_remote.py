@@ -4,7 +4,7 @@ import pytest
 
 import povlib
 from povlib import InputError
-from povlib.surveys.remote import Points, with_remote
+from povlib.surveys.build.remote import Points, with_remote
 from povlib.tables.opening import open_table
 
 RNG = np.random.default_rng(0)

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from povlib.arrays import Floats
 from povlib.errors import InputError
-from povlib.surveys.codebook import Coding
-from povlib.surveys.questions import numbers_in
-from povlib.surveys.raster import EARTH_KM, open_raster
+from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.questions import numbers_in
+from povlib.surveys.build.raster import EARTH_KM, open_raster
 from povlib.surveys.survey import Survey
 from povlib.tables import limits
 from povlib.tables.cells import counted, examples

@@ -11,8 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 from povlib.errors import InputError, suggestion
-from povlib.surveys.study import File, Study
-from povlib.surveys.study_file import BUILT_IN, load_study
+from povlib.surveys.describe.study import File, Study
+from povlib.surveys.describe.study_file import BUILT_IN, load_study
 from povlib.tables.opening import existing_file
 from povlib.tables.table import damage_reported
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from povlib.arrays import Bools, Floats, Ints
 from povlib.errors import InputError
-from povlib.surveys.joining import comparable, identifiers, refuse_repeats
-from povlib.surveys.study import DAYS, Consumption
-from povlib.surveys.suspects import code_note
+from povlib.surveys.build.joining import comparable, identifiers, refuse_repeats
+from povlib.surveys.check.suspects import code_note
+from povlib.surveys.describe.study import DAYS, Consumption
 from povlib.tables.cells import counted, distinct, examples, spelling, spread
 from povlib.tables.column import Column
 from povlib.tables.header import TOTAL

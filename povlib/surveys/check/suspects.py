@@ -8,7 +8,7 @@ import pandas as pd
 
 from povlib.arrays import Floats
 from povlib.formats import listing
-from povlib.surveys import rubric
+from povlib.surveys.check import rubric
 from povlib.surveys.survey import Survey
 from povlib.tables.cells import counted, examples, text_of, unaccented
 

@@ -8,9 +8,15 @@ import pandas as pd
 
 from povlib.arrays import Bools, Floats
 from povlib.errors import InputError
-from povlib.surveys.joining import Joined, matchable, positions_in, refuse_repeats, settle_unmatched
-from povlib.surveys.questions import numbers_in, read_question
-from povlib.surveys.study import Conditions, Question, Range
+from povlib.surveys.build.joining import (
+    Joined,
+    matchable,
+    positions_in,
+    refuse_repeats,
+    settle_unmatched,
+)
+from povlib.surveys.build.questions import numbers_in, read_question
+from povlib.surveys.describe.study import Conditions, Question, Range
 from povlib.tables import limits
 from povlib.tables.cells import YES_NO, distinct, examples, spelling, spread, text_of
 from povlib.tables.column import Column

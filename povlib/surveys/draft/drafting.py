@@ -11,12 +11,12 @@ from typing import Any
 from povlib.errors import InputError, suggestion
 from povlib.output import whole_file
 from povlib.prices import price_levels
-from povlib.surveys import guessing
-from povlib.surveys.guessing import Sample
-from povlib.surveys.proposing import predictor_lines
-from povlib.surveys.sources import DATA_SUFFIXES
-from povlib.surveys.study import DAYS, VERSION
-from povlib.surveys.study_file import entry
+from povlib.surveys.describe.sources import DATA_SUFFIXES
+from povlib.surveys.describe.study import DAYS, VERSION
+from povlib.surveys.describe.study_file import entry
+from povlib.surveys.draft import guessing
+from povlib.surveys.draft.guessing import Sample
+from povlib.surveys.draft.proposing import predictor_lines
 from povlib.tables.column import Column
 from povlib.tables.opening import open_table
 from povlib.tables.table import Layout

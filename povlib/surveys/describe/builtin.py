@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from povlib.surveys.sources import SIMULATED, builtin_names, describe_files, locate
+from povlib.surveys.describe.sources import SIMULATED, builtin_names, describe_files, locate
 
 
 def builtin_studies(data: str | Path | None = None) -> pd.DataFrame:

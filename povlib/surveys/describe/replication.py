@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from povlib.errors import InputError
-from povlib.surveys.study import Consumption, Question, Study
-from povlib.surveys.suspects import listed
+from povlib.surveys.check.suspects import listed
+from povlib.surveys.describe.study import Consumption, Question, Study
 from povlib.tables import limits
 from povlib.tables.cells import spelling, text_of
 from povlib.tables.opening import open_table

@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from povlib.errors import InputError
-from povlib.surveys import guessing, leakage, rubric
-from povlib.surveys.guessing import Sample
-from povlib.surveys.questions import kind_of
-from povlib.surveys.study import Question
-from povlib.surveys.study_file import entry
-from povlib.surveys.suspects import looks_coded, missing_codes
+from povlib.surveys.build.questions import kind_of
+from povlib.surveys.check import leakage, rubric
+from povlib.surveys.check.suspects import looks_coded, missing_codes
+from povlib.surveys.describe.study import Question
+from povlib.surveys.describe.study_file import entry
+from povlib.surveys.draft import guessing
+from povlib.surveys.draft.guessing import Sample
 from povlib.tables.cells import spelling, text_of
 from povlib.tables.column import Column
 

@@ -9,10 +9,10 @@ import pandas as pd
 from povlib.errors import InputError
 from povlib.formats import exact_percent, large, percent
 from povlib.prices import INTERNATIONAL_LINE
-from povlib.surveys.leakage import leakage_notes, sample_rows
-from povlib.surveys.study import Study
+from povlib.surveys.check.leakage import leakage_notes, sample_rows
+from povlib.surveys.check.suspects import predictor_notes
+from povlib.surveys.describe.study import Study
 from povlib.surveys.survey import Survey
-from povlib.surveys.suspects import predictor_notes
 from povlib.tables.cells import counted
 
 _RICHEST_MEDIAN = 50  # times the line: beyond the richest country's

@@ -7,7 +7,7 @@ import pandas as pd
 
 from povlib.errors import InputError
 from povlib.formats import large, percent
-from povlib.surveys.guards import target_notes
+from povlib.surveys.check.guards import target_notes
 from povlib.surveys.reading import Source, read_survey
 from povlib.surveys.survey import Survey
 from povlib.tables.cells import counted, examples

@@ -15,12 +15,12 @@ import yaml
 from pydantic import BaseModel, ValidationError
 
 from povlib.errors import InputError, suggestion
-from povlib.surveys.study import VERSION, Study
+from povlib.surveys.describe.study import VERSION, Study
 from povlib.tables import decoding, limits
 from povlib.tables.opening import existing_file
 from povlib.tables.table import damage_reported
 
-BUILT_IN = Path(__file__).parents[1] / "data" / "studies"
+BUILT_IN = Path(__file__).parents[2] / "data" / "studies"
 
 _MOST_VALUES = 300_000  # aliases can make a small file stand for billions
 _DEEPEST = 20

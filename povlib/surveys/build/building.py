@@ -9,16 +9,16 @@ import pandas as pd
 
 from povlib.arrays import Bools, Ints
 from povlib.errors import InputError, suggestion
-from povlib.surveys import design
-from povlib.surveys.codebook import Coding
-from povlib.surveys.joining import Joined, gather, identifiers
-from povlib.surveys.money import money
-from povlib.surveys.questions import kind_of, numbers_in, read_question
-from povlib.surveys.remote import Points, with_remote
-from povlib.surveys.roster import summarise
-from povlib.surveys.study import Consumption, Question, Study
+from povlib.surveys.build import design
+from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.joining import Joined, gather, identifiers
+from povlib.surveys.build.money import money
+from povlib.surveys.build.questions import kind_of, numbers_in, read_question
+from povlib.surveys.build.remote import Points, with_remote
+from povlib.surveys.build.roster import summarise
+from povlib.surveys.check.suspects import listed
+from povlib.surveys.describe.study import Consumption, Question, Study
 from povlib.surveys.survey import Survey
-from povlib.surveys.suspects import listed
 from povlib.tables import limits
 from povlib.tables.cells import counted, text_of
 from povlib.tables.column import Column

@@ -6,7 +6,7 @@ import pandas as pd
 
 from povlib.errors import InputError
 from povlib.prices import INTERNATIONAL_LINE, price_levels, usd_per_ppp_dollar
-from povlib.surveys.study import DAYS, Figure, Study
+from povlib.surveys.describe.study import DAYS, Figure, Study
 from povlib.surveys.survey import Prices
 
 

@@ -12,9 +12,9 @@ import pandas as pd
 from povlib.arrays import Floats
 from povlib.errors import InputError
 from povlib.prices import price_levels
-from povlib.surveys import rubric
-from povlib.surveys.joining import comparable
-from povlib.surveys.rubric import vocabulary, words
+from povlib.surveys.build.joining import comparable
+from povlib.surveys.check import rubric
+from povlib.surveys.check.rubric import vocabulary, words
 from povlib.tables.cells import text_of
 from povlib.tables.column import Column
 from povlib.tables.table import Table, end_to_end

@@ -8,8 +8,8 @@ import pandas as pd
 
 from povlib.arrays import Floats
 from povlib.errors import InputError
-from povlib.surveys.codebook import Coding, Decoded, decode
-from povlib.surveys.study import Question
+from povlib.surveys.build.codebook import Coding, Decoded, decode
+from povlib.surveys.describe.study import Question
 from povlib.tables import limits
 from povlib.tables.cells import (
     YES_NO,

@@ -8,7 +8,7 @@ import pandas as pd
 
 from povlib.arrays import Bools, Ints
 from povlib.errors import InputError, suggestion
-from povlib.surveys.study import File
+from povlib.surveys.describe.study import File
 from povlib.tables import limits
 from povlib.tables.cells import counted, examples
 from povlib.tables.column import Column

@@ -7,7 +7,7 @@ import pandas as pd
 
 from povlib.arrays import Floats
 from povlib.errors import InputError
-from povlib.surveys import rubric
+from povlib.surveys.check import rubric
 from povlib.surveys.survey import Survey
 from povlib.tables.cells import examples
 

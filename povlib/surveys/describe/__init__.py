@@ -1,0 +1,1 @@
+"""What a study says, and where its files are."""
