@@ -6,7 +6,7 @@ export OMP_NUM_THREADS ?= 1
 .PHONY: book test lint results bench baselines
 
 book: .venv/book.stamp  ## The book, in _build/html
-	$(BIN)/python book/build.py
+	$(BIN)/python -m book.build
 
 test: .venv/test.stamp  ## Every test; those on real surveys need POVLIB_DATA
 	$(BIN)/python -m pytest -n 2 --dist loadfile
@@ -18,10 +18,10 @@ lint: .venv/test.stamp  ## Style, types, and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-results: .venv/book.stamp  ## book/results/, from POVLIB_DATA; optionally MACRO=DIR and STUDIES="A B"
-	$(BIN)/python book/recompute.py $(if $(MACRO),--macro "$(MACRO)") $(STUDIES)
+results: .venv/book.stamp  ## povlib/data/stored/, from POVLIB_DATA; optionally MACRO=DIR and STUDIES="A B"
+	$(BIN)/python -m book.recompute $(if $(MACRO),--macro "$(MACRO)") $(STUDIES)
 
-bench: .venv/bench.stamp  ## book/results/benchmark/, from POVLIB_DATA; optionally PARTS="costs speed"
+bench: .venv/bench.stamp  ## povlib/data/benchmarks/, from POVLIB_DATA; optionally PARTS="costs speed"
 	$(BIN)/python -m benchmarks $(PARTS)
 
 baselines: .venv/test.stamp  ## nbval's baselines, after a result was meant to change

@@ -4,7 +4,6 @@ author: the povlib contributors
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [_build, .venv, "**.ipynb_checkpoints"]
-bibtex_bibfiles: [references.bib]
 
 execute:
   execute_notebooks: "off"
@@ -32,10 +31,8 @@ sphinx:
       - sphinx_external_toc
       - sphinx_design
       - sphinx_book_theme
-      - sphinxcontrib.bibtex
       - sphinx.ext.autodoc
       - sphinx.ext.napoleon
-      - sphinx_proof
       - sphinx-mathjax-offline
       - book.typesetting
     language: en
@@ -49,8 +46,6 @@ sphinx:
     nb_merge_streams: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
-    bibtex_reference_style: author_year
-    bibtex_default_style: plain
     default_role: literal
     autodoc_typehints: none
     autodoc_member_order: bysource

@@ -1,70 +1,68 @@
-"""Recompute the aggregates in book/results/ from the surveys in POVLIB_DATA: `make results`."""
+"""Refresh the stored aggregates by executing the chapters on the surveys: `make results`."""
 
 import argparse
 import os
+import shutil
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
-from threadpoolctl import threadpool_limits
-
 import povlib
-from povlib import published
-from povlib.evaluation.goal import DEFAULT_TARGET
-from povlib.report import Report
-from povlib.results.stored import write_results
-from povlib.results.together import read_countries
-from povlib.rules import storing as programme
-from povlib.variations import storing as variations
-from povlib.world import storing as world
-
-RESULTS = Path(__file__).resolve().parent / "results"
-PARTS = ("countries", "variations", "programme", "world")
+from book.chapters import ROOT, Page, all_pages, book_settings, executed, prepare_kernels
+from povlib.output import whole_folder
+from povlib.results.cache import DRAFT, RECORD, STORED
+from povlib.surveys.describe.study_file import BUILT_IN
 
 
-def papers_studies() -> tuple[list[str], list[str]]:
-    """The built-in studies of the surveys that the paper used; and those with their later waves."""
-    years = published.countries()["survey_year"]
-    studies = povlib.studies().dropna(subset="country")
-    later = studies["year"] - studies["country"].map(years)
-    return studies.loc[later == 0, "name"].tolist(), studies.loc[later >= 0, "name"].tolist()
+def runs(page: Page, macro: str | None) -> list[Page]:
+    """The page, and each combination of the values that its notebook's header asks to store."""
+    grid = book_settings(page.source).get("store", {})
+    grid = {name: povlib.book_studies() if each == "each" else each for name, each in grid.items()}
+    combinations = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    takes_macro = "\nmacro = " in (ROOT / page.source).read_text(encoding="utf-8")
+    given = page.parameters | ({"macro": macro} if macro and takes_macro else {})
+    return [replace(page, parameters=given | more) for more in [{}, *filter(None, combinations)]]
 
 
-def store_country(study: str) -> None:
-    report = Report.computed(study, target=DEFAULT_TARGET, learner="default", grid=None, seed=0)
-    write_results(report.results, RESULTS / "countries" / report.results.summary["study"])
-    print(f"Stored {study}", flush=True)
+def run(page: Page) -> None:
+    executed(page)
+    print(f"Ran {page.name} {page.parameters or ''}", flush=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("studies", nargs="*", help="further studies to give a page")
-    parser.add_argument("--only", choices=PARTS, action="append", help="recompute just this part")
+    parser.add_argument("studies", nargs="*", help="study files to add to the built-in ones")
     parser.add_argument("--macro", help="a folder that `povlib fetch` wrote, for the world's part")
+    parser.add_argument(
+        "--draft",
+        type=Path,
+        default=ROOT / "_build" / "results",
+        help="where answers gather until all are done. A stopped run resumes from it",
+    )
     options = parser.parse_args()
-    parts, (papers, waves) = options.only or PARTS, papers_studies()
-    if not os.environ.get("POVLIB_DATA") and set(parts) != {"world"}:
-        sys.exit(
-            "Set POVLIB_DATA to the folder of surveys. `povlib studies` says where to get them."
-        )
-
-    # One thread each, so that the numbers do not depend on the machine's cores.
-    with ProcessPoolExecutor(2, initializer=threadpool_limits, initargs=(1,)) as workers:
-        jobs = []
-        if "variations" in parts:
-            jobs.append(workers.submit(variations.store, papers, RESULTS / "variations"))
-        if "programme" in parts:
-            jobs.append(workers.submit(programme.store, waves, RESULTS / "programme"))
-        if "countries" in parts:
-            jobs += [workers.submit(store_country, study) for study in [*papers, *options.studies]]
-        for job in jobs:
-            job.result()
-    if "world" in parts and options.macro:
-        summaries = [each.summary for each in read_countries(RESULTS / "countries").values()]
-        surveys = [(each["country"], each["year"]) for each in summaries if each["country"]]
-        world.store(options.macro, RESULTS / "world", surveys=surveys)
-    elif "world" in parts:
-        print("The world's figures are unchanged: give MACRO=DIR to recompute them.")
+    if not os.environ.get("POVLIB_DATA") and not options.macro:
+        sys.exit("Set POVLIB_DATA to the folder of surveys. `povlib studies` says how to get them.")
+    for study in options.studies:
+        shutil.copy(study, BUILT_IN)
+    draft, macro = options.draft.resolve(), options.macro and str(Path(options.macro).resolve())
+    draft.mkdir(parents=True, exist_ok=True)
+    for record in draft.glob(f"*/*/{RECORD}"):
+        os.utime(record, (0, 0))  # a call that uses it touches it
+    os.environ[DRAFT] = str(draft)
+    prepare_kernels()
+    notebooks = [page for page in all_pages().values() if page.is_notebook]
+    with ProcessPoolExecutor(2) as workers:
+        list(workers.map(run, [each for page in notebooks for each in runs(page, macro)]))
+    used = [record.parent for record in draft.glob(f"*/*/{RECORD}") if record.stat().st_mtime]
+    with whole_folder(STORED) as fresh:
+        for entry in used:
+            shutil.copytree(entry, fresh / entry.relative_to(draft))
+    for function in STORED.iterdir():
+        if function.name not in {entry.parent.name for entry in used}:
+            shutil.rmtree(function)
+    shutil.rmtree(draft)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The error that bad input raises."""
+"""The errors that bad input raises."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,6 +6,10 @@ from difflib import get_close_matches
 
 class InputError(ValueError):
     """Input that cannot give a right answer. The message names the cause and the fix."""
+
+
+class MissingData(InputError):
+    """Files that povlib cannot ship are not on this machine. The message says where to get them."""
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

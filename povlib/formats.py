@@ -8,6 +8,20 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+__all__ = [
+    "MISSING",
+    "dollars",
+    "exact_percent",
+    "interval",
+    "large",
+    "listing",
+    "number",
+    "per_day",
+    "percent",
+    "times",
+    "with_interval",
+]
+
 MISSING = "–"
 
 _SCALES = ((1e12, "T"), (1e9, "B"), (1e6, "M"))

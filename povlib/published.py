@@ -11,6 +11,16 @@ import pandas as pd
 
 from povlib.errors import suggestion
 
+__all__ = [
+    "CITATION",
+    "countries",
+    "exchange_rate_multipliers",
+    "figure",
+    "figures",
+    "stated_support",
+    "togo_accounts",
+]
+
 CITATION = (
     "Roshni Sahoo, Joshua Blumenstock, Paul Niehaus, Leo Selker and Stefan Wager, "
     '"What Would it Cost to End Extreme Poverty?"'

@@ -5,16 +5,13 @@ import gc
 import io
 import os
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from povlib import __version__
-from povlib.cli.cost import cost
-from povlib.cli.programme import assign, fit
-from povlib.cli.run import run
-from povlib.cli.surveys import check, init, studies
-from povlib.cli.world import fetch, world
 from povlib.errors import InputError
 from povlib.progress import show_progress
 
@@ -26,7 +23,13 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-for command in (studies, init, check, cost, run, fit, assign, fetch, world):
+_HOMES = {"studies": "surveys", "init": "surveys", "check": "surveys", "fetch": "world"}
+_HOMES |= {"fit": "programme", "assign": "programme"}
+for name in "estimate studies init check cost run fit assign audit fetch world".split():  # noqa: SIM905
+    home = name if find_spec(f"povlib.cli.{name}") else _HOMES.get(name)
+    if home is None:
+        continue
+    command = getattr(import_module(f"povlib.cli.{home}"), name)
     app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 

@@ -17,9 +17,9 @@ def studies(
     as_json: Json = False,
 ) -> None:
     """List the built-in studies, the files that each needs, and where to get them."""
-    from povlib.surveys.describe.builtin import builtin_studies
+    from povlib.surveys.describe.builtin import studies
 
-    table = builtin_studies(data)
+    table = studies(data)
     if as_json:
         print_json({"studies": table.to_dict("records")})
         return

@@ -6,21 +6,19 @@ import tempfile
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import pandas as pd
 from IPython.display import display
+from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from povlib.output import write_csv
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 Evidence = str | Sequence[str]
 
-_EVIDENCE = ("measured", "published", "simulated")
+_EVIDENCE = ("measured", "modelled", "published", "simulated")
 _NOT_MATHS = "tex2jax_ignore mathjax_ignore"
-_HIDDEN = "application/papermill.record/"  # MyST-NB's prefix for what is glued but not shown
+_PHONE_PIXELS = 358  # what a screen of 390 pixels leaves for a figure
 
 
 def emit(html: str, plain: str, kind: str) -> None:
@@ -38,14 +36,9 @@ def labelled(caption: str, evidence: Evidence) -> tuple[str, str]:
     return badges + escape(caption), ("".join(f"[{kind}] " for kind in kinds) + caption).strip()
 
 
-def say(**texts: str) -> None:
-    """Keep formatted numbers for this page's prose, where {glue:text}`key` pastes each."""
-    for key, text in texts.items():
-        if not isinstance(text, str):
-            raise TypeError(f"Round {key} for a reader first, with povlib.formats: got {text!r}.")
-        # Quoted, since MyST-NB reads the text as a literal and would take 6,171 for a tuple.
-        scrap = {"scrapbook": {"name": key, "mime_prefix": _HIDDEN}}
-        display({f"{_HIDDEN}text/plain": repr(str(text))}, raw=True, metadata=scrap)
+def title(text: str) -> None:
+    """Show a chapter's title, where that depends on its parameters."""
+    emit(f"<h1>{escape(text)}</h1>", text, "title")
 
 
 def paragraph(text: str, *, lead: bool = False) -> None:
@@ -53,15 +46,19 @@ def paragraph(text: str, *, lead: bool = False) -> None:
     emit(f"<p>{escape(text)}</p>", text, "lead" if lead else "paragraph")
 
 
-def show(figure: "Figure", *, alt: str, caption: str = "", evidence: Evidence = ()) -> None:
+def show(figure: Figure, *, alt: str, caption: str = "", evidence: Evidence = ()) -> None:
     """Show a figure, on white so that it reads in dark mode. `alt` says what there is to see."""
     if not alt.strip():
         raise ValueError("Give the figure alt text: one sentence on what it shows.")
     html, plain = labelled(caption, evidence)
     png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=160, facecolor="white", metadata={"Software": None})
+    figure.savefig(png, format="png", dpi=220, facecolor="white", metadata={"Software": None})
+    sizes = [text.get_fontsize() for text in figure.findobj(Text) if text.get_text()]
+    on_a_phone = min(sizes, default=72) / 72 / figure.get_figwidth() * _PHONE_PIXELS
+    # Half of its pixels, so that JupyterLab shows it sharp and at the size of the text around it.
+    about = {"alt": alt, "width": round(figure.get_figwidth() * 110), "phone_text": on_a_phone}
     picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
-    display(picture, raw=True, metadata={"image/png": {"alt": alt}})
+    display(picture, raw=True, metadata={"image/png": about})
     if plain:
         emit(html, plain, "caption")
 

@@ -1,10 +1,13 @@
-"""papermill only warns of a parameter that a notebook does not have. This refuses it."""
+"""A chapter's opening. papermill only warns of a misspelt parameter, so this refuses it."""
 
 import ast
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import matplotlib as mpl
+
 from povlib.errors import InputError, suggestion
+from povlib.plots.style import LOOK
 
 _INJECTED = "# Parameters\n"  # how papermill opens the cell that it adds
 
@@ -28,8 +31,12 @@ def check_names(given: Iterable[str], declared: list[str]) -> None:
             )
 
 
-def refuse_unknown(namespace: Mapping[str, Any]) -> None:
-    """Call this with `globals()` in the cell after a notebook's parameters."""
+def start(namespace: Mapping[str, Any]) -> None:
+    """Refuse a parameter that the notebook does not have, and give its figures the book's look.
+
+    Call it with ``globals()`` in the cell after the parameters.
+    """
+    mpl.rcParams.update(LOOK)
     cells = namespace.get("In", [])
     for place, cell in enumerate(cells):
         if cell.startswith(_INJECTED):

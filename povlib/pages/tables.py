@@ -32,7 +32,7 @@ def table(
     """Show a table whose column names are fit for a reader, with its index if that is named.
 
     `formats` maps a column to a function such as `povlib.formats.dollars`. Other floats get two
-    decimals. `evidence` is "measured", "published", "simulated", or a list of them.
+    decimals. `evidence` is "measured", "modelled", "published", "simulated", or a list of them.
     """
     frame = frame.reset_index(drop=not any(frame.index.names))
     formats = formats or {}

@@ -1,21 +1,20 @@
 """Cost against the poverty that is left."""
 
-import re
 from collections.abc import Sequence
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
-from povlib import formats
-from povlib.plots.style import POLICY_COLOURS, panels, percent_ticks, policy_line, styled
+from povlib.plots.style import (
+    POLICY_COLOURS,
+    dollar_ticks,
+    panels,
+    percent_ticks,
+    policy_line,
+    styled,
+)
 
 _MEASURES = {"post_rate": "Poverty rate left", "post_gap_index": "Poverty gap index left"}
-
-
-def dollar_ticks() -> FuncFormatter:
-    """$1.25B, $1.5B, $2B: exact, with no trailing zeros."""
-    return FuncFormatter(lambda usd, _: re.sub(r"\.?0*(?=[MBT])", "", formats.dollars(usd, 5)))
 
 
 @styled
@@ -36,7 +35,7 @@ def plot_cost_curves(
         curve = curves[curves["policy"] == policy]
         for panel, measure in zip(axes, _MEASURES, strict=True):
             look = policy_line(policy)
-            look.update(label=policy, zorder=3 if policy == "gap" else 2)
+            look.update(zorder=3 if policy == "gap" else 2)
             if len(curve) == 1:
                 panel.axhline(curve[money].iat[0], **look)
                 continue

@@ -1,17 +1,20 @@
 """One look for every figure, and one colour for each policy."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
-import numpy as np
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
+
+from povlib import formats
+from povlib.policies import POLICIES
 
 Options = ParamSpec("Options")
 
@@ -19,6 +22,10 @@ Options = ParamSpec("Options")
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
 GREEN, PINK, INDIGO, WINE = "#009E73", "#CC79A7", "#332288", "#882255"
 GREY, BLACK = "#777777", "#222222"
+COLOURS = {
+    **{"blue": BLUE, "sky": SKY, "orange": ORANGE, "vermilion": VERMILION, "green": GREEN},
+    **{"pink": PINK, "indigo": INDIGO, "wine": WINE, "grey": GREY, "black": BLACK},
+}
 
 # Ten hues are too many to tell apart, so the dashes differ as well.
 _POLICY_LINES = {
@@ -26,6 +33,7 @@ _POLICY_LINES = {
     "rate": (VERMILION, "-"),
     "binary_gap": (SKY, "--"),
     "binary_rate": (ORANGE, "--"),
+    "tiers": (INDIGO, "--"),
     "welfare": (INDIGO, ":"),
     "pmt": (WINE, ":"),
     "pmt_gap": (PINK, "-."),
@@ -38,11 +46,12 @@ POLICY_COLOURS = defaultdict(
     lambda: _OTHER_POLICY[0], {name: colour for name, (colour, _) in _POLICY_LINES.items()}
 )
 
-_LOOK: dict[Any, Any] = {
+LOOK: dict[Any, Any] = {
     **sns.axes_style("whitegrid"),
     "font.family": "DejaVu Sans",
-    "font.size": 10,
+    "font.size": 10.5,
     "axes.titlesize": 11,
+    "legend.fontsize": 10,
     "axes.titlelocation": "left",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -59,7 +68,7 @@ def styled(draw: Callable[Options, Figure]) -> Callable[Options, Figure]:
 
     @wraps(draw)
     def in_style(*args: Options.args, **options: Options.kwargs) -> Figure:
-        with mpl.rc_context(_LOOK):
+        with mpl.rc_context(LOOK):
             figure = draw(*args, **options)
             figure.draw_without_rendering()  # tick labels take the settings in force when made
         return figure
@@ -67,15 +76,34 @@ def styled(draw: Callable[Options, Figure]) -> Callable[Options, Figure]:
     return in_style
 
 
-def panels(count: int = 1, *, height: float = 3.8, **shared: Any) -> tuple[Figure, list[Axes]]:
-    """A page-wide figure with `count` panels in a row."""
-    figure = Figure(figsize=(8, height), dpi=130, layout="constrained")
-    return figure, list(np.atleast_1d(figure.subplots(1, count, **shared)))
+def panels(
+    count: int = 1,
+    *,
+    height: float = 3.4,
+    columns: int = 1,
+    sharex: bool = False,
+    sharey: bool = False,
+) -> tuple[Figure, list[Axes]]:
+    """A figure that reads on a phone, `height` inches in all, with its panels one above another."""
+    figure = Figure(figsize=(5.5, height), dpi=130, layout="constrained")
+    grid = figure.subplots(count // columns, columns, sharex=sharex, sharey=sharey, squeeze=False)
+    return figure, list(grid.flat)
 
 
-def policy_line(name: str) -> dict[str, Any]:
-    colour, dashes = _POLICY_LINES.get(name, _OTHER_POLICY)
-    return {"color": colour, "linestyle": dashes}
+def policy_name(policy: str) -> str:
+    """A policy's name for a reader: "Universal supplement" for ``usi``."""
+    return POLICIES[policy].title if policy in POLICIES else policy
+
+
+def policy_line(policy: str) -> dict[str, Any]:
+    """A policy's colour, dashes and label, as matplotlib's ``plot`` takes them."""
+    colour, dashes = _POLICY_LINES.get(policy, _OTHER_POLICY)
+    return {"color": colour, "linestyle": dashes, "label": policy_name(policy)}
+
+
+def dollar_ticks() -> FuncFormatter:
+    """Ticks for an axis that holds dollars: $1.25B, $1.5B, $2B."""
+    return FuncFormatter(lambda usd, _: re.sub(r"\.?0*(?=[MBT])", "", formats.dollars(usd, 5)))
 
 
 def percent_ticks() -> FuncFormatter:

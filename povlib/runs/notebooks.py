@@ -14,7 +14,7 @@ from jupyter_client.manager import AsyncKernelManager
 from nbformat import NotebookNode
 from traitlets.config import Config
 
-from povlib.errors import InputError
+from povlib.errors import InputError, MissingData
 
 _PACKAGE = Path(__file__).parents[1]
 # One thread, so that results are the same however many notebooks run at once.
@@ -63,6 +63,6 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path)
                 resources={"metadata": {"path": str(folder)}},
             )
         except papermill.PapermillExecutionError as error:
-            if error.ename == InputError.__name__:
+            if error.ename in (InputError.__name__, MissingData.__name__):
                 raise InputError(error.evalue) from None
             raise

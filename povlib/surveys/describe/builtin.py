@@ -7,7 +7,7 @@ import pandas as pd
 from povlib.surveys.describe.sources import SIMULATED, builtin_names, describe_files, locate
 
 
-def builtin_studies(data: str | Path | None = None) -> pd.DataFrame:
+def studies(data: str | Path | None = None) -> pd.DataFrame:
     """The built-in studies, one row each, and whether their files are at hand.
 
     The columns are ``name``, ``title``, ``country``, ``year``, ``present``, ``files`` (those that
@@ -26,4 +26,14 @@ def builtin_studies(data: str | Path | None = None) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype({"year": "Int64"})
 
 
-studies = builtin_studies
+def book_studies() -> list[str]:
+    """The built-in studies that the book sums and compares: each country's earliest survey.
+
+    The demonstration survey is not among them, since it has no weights.
+    """
+    every = (locate(name, None).study for name in builtin_names() if name != SIMULATED)
+    earliest: dict[str, str] = {}
+    for study in sorted(every, key=lambda study: study.year or 0):
+        if not study.rdataset:
+            earliest.setdefault(study.country or study.name, study.name)
+    return sorted(earliest.values())

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from povlib.errors import InputError, suggestion
+from povlib.errors import InputError, MissingData, suggestion
 from povlib.surveys.describe.study import File, Study
 from povlib.surveys.describe.study_file import BUILT_IN, load_study
 from povlib.tables.opening import existing_file
@@ -83,7 +83,7 @@ class Located:
             near = [entry.name for folder in self.folders for entry in _entries(folder)]
             hint = suggestion(Path(absent[0]).name, near)
             raise InputError(f"{name} needs {', '.join(absent)}, not found in {where}.{hint}")
-        raise InputError(
+        raise MissingData(
             f"{name} needs {', '.join(absent)}{f', not found in {where}' if where else ''}. "
             f"{self.study.source} Put the files in DIR/{name}/ and pass --data DIR, or set "
             "POVLIB_DATA."
