@@ -53,9 +53,9 @@ def show(figure: Figure, *, alt: str, caption: str = "", evidence: Evidence = ()
     html, plain = labelled(caption, evidence)
     png = io.BytesIO()
     figure.savefig(png, format="png", dpi=220, facecolor="white", metadata={"Software": None})
-    sizes = [text.get_fontsize() for text in figure.findobj(Text) if text.get_text()]
+    sizes = [float(text.get_fontsize()) for text in figure.findobj(Text) if text.get_text()]
     on_a_phone = min(sizes, default=72) / 72 / figure.get_figwidth() * _PHONE_PIXELS
-    # Half of its pixels, so that JupyterLab shows it sharp and at the size of the text around it.
+    # Shown at half of its pixels, so that it is sharp.
     about = {"alt": alt, "width": round(figure.get_figwidth() * 110), "phone_text": on_a_phone}
     picture = {"image/png": base64.b64encode(png.getvalue()).decode(), "text/plain": alt}
     display(picture, raw=True, metadata={"image/png": about})

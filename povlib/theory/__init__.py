@@ -1,1 +1,1 @@
-"""Small simulated populations, and numerical checks of what the theory chapters state."""
+"""What the theory needs: a population that is known exactly, and the test of weak equity."""
