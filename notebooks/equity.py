@@ -132,7 +132,8 @@ pages.show(
 # **Why.** By [Theorem 1](price.py#which-loss), a larger budget lowers one common threshold, and
 # each kind is paid more until the benefit of its next dollar falls to it. Suppose that $x$ starts
 # no better off than $x'$, and give both the same extra sum. Then $x$ is still no better off, so
-# under a convex loss its next dollar does at least as much good. It cannot reach the threshold first.
+# under a convex loss its next dollar does at least as much good. It cannot reach the threshold
+# first.
 #
 # ## An ordinary country
 #

@@ -35,8 +35,8 @@ pages.start(globals())
 # share has come down to the next largest. In the end, every kind that is paid has the same share
 # left.
 #
-# Let $q_\lambda(x)$ be the $\lambda$-quantile of consumption within kind $x$: the level that a share
-# $\lambda$ of such people fall below.
+# Let $q_\lambda(x)$ be the $\lambda$-quantile of consumption within kind $x$: the level that a
+# share $\lambda$ of such people fall below.
 #
 # > **Theorem 4: the gap rule** (the paper's Lemma 4). With imperfect proxies, and a budget between
 # > zero and $c$, the one rule that minimises the poverty gap is

@@ -140,7 +140,8 @@ pages.paragraph(
 #
 # That is a good way to guess consumption, but guessing is not the aim. The test takes the amount
 # as given, and it treats two kinds with the same mean alike even if one is far riskier. It is
-# better to name the aim, as a *loss* $L(y)$ that falls as consumption rises, and go straight for it.
+# better to name the aim, as a *loss* $L(y)$ that falls as consumption rises, and go straight for
+# it.
 #
 # > **Targeting as loss minimisation** (the paper's Definition 2). For a loss $L$ and a budget $B$,
 # > the best rule solves
@@ -201,7 +202,8 @@ pages.show(
 #
 # **Why.** If two kinds that are paid had different benefits, moving a cent from the lower to the
 # higher would cut the loss at no cost. So would moving a cent to an unpaid kind whose benefit is
-# higher. Convexity means that $m$ falls as $t$ rises, so once no small move helps, no large one does.
+# higher. Convexity means that $m$ falls as $t$ rises, so once no small move helps, no large one
+# does.
 #
 # ## The theorem as code
 #

@@ -115,10 +115,10 @@ pages.show(
 #
 # ## The rule as code
 #
-# With few kinds there is a shorter way to say all this. Put a price $\alpha$ on each dollar, and let
-# every kind take whichever of many amounts leaves the least of "chance of staying poor, plus price
-# of the transfer". That choice is $\alpha$-valid and on the hull. Lower the price until the budget
-# is spent.
+# With few kinds there is a shorter way to say all this. Put a price $\alpha$ on each dollar, and
+# let every kind take whichever of many amounts leaves the least of "chance of staying poor, plus
+# price of the transfer". That choice is $\alpha$-valid and on the hull. Lower the price until the
+# budget is spent.
 
 # %%
 country = povlib.Population.country(explained)
@@ -130,15 +130,16 @@ def rate_rule(price):
 
 
 rules = [rate_rule(price) for price in np.geomspace(5, 1e-4, 600)]
-paid = [rule for rule in rules if country.shares @ rule <= budget][-1]
-spent = country.shares @ paid
+spending = np.array([country.shares @ rule for rule in rules])
 
-by_library = country.transfers("rate", budget=spent)
-assert abs(country.rate(paid) - country.rate(by_library)) < 0.003
+by_library = country.transfers("rate", budget=budget)
+spent = country.shares @ by_library
+least = np.interp(spent, spending, [country.rate(rule) for rule in rules])
+assert abs(country.rate(by_library) - least) < 0.001
 
 # %% tags=["hide-input"]
 found = {
-    "The price rule above": paid,
+    "The price rule above": rules[np.abs(spending - spent).argmin()],
     "povlib's knapsack": by_library,
     "The gap rule": country.transfers("gap", budget=spent),
 }

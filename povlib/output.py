@@ -5,8 +5,9 @@ import math
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +19,23 @@ from povlib.errors import InputError
 _FORMULA_START = r"[=+\-@\t\r]"
 _PLAIN_NUMBER = r"[+-]?\d+(?:\.\d+)?"
 
+_Move = tuple[Path, Path]  # from, to
+_waiting: ContextVar[list[_Move] | None] = ContextVar("drafts_waiting", default=None)
 
-def _draft_beside(path: Path) -> Path:
-    return path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
+
+def _beside(path: Path, state: str) -> Path:
+    return path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex[:8]}.{state}")
 
 
-def _cannot_write(path: Path, error: OSError) -> InputError:
+def _cannot_write(path: Path, error: OSError, stranded: Sequence[Path] = ()) -> InputError:
     reason = os.strerror(error.errno) if error.errno else str(error)
-    return InputError(f"Cannot write {path}: {reason}. Whatever was there before is unchanged.")
+    hint = " If a program has it open, close that." * isinstance(error, PermissionError)
+    after = "Whatever was there before is unchanged."
+    if stranded:
+        after = (
+            f"Earlier files could not be put back, and are safe as {', '.join(map(str, stranded))}."
+        )
+    return InputError(f"Cannot write {path}: {reason}.{hint} {after}")
 
 
 def refuse_to_overwrite(output: str | Path, *inputs: object) -> None:
@@ -56,24 +66,86 @@ def _named_when_whole(draft: Path) -> Iterator[Path]:
 
 
 @contextmanager
+def all_or_none() -> Iterator[list[_Move]]:
+    """Whatever is written whole inside this block takes its place at the end, or nothing does."""
+    if (waiting := _waiting.get()) is not None:
+        yield waiting
+        return
+    moves: list[_Move] = []
+    token = _waiting.set(moves)
+    try:
+        yield moves
+        _put_in_place(moves)
+    finally:
+        _waiting.reset(token)
+        for draft, _ in moves:
+            _discard(draft)
+
+
+def _put_in_place(moves: list[_Move]) -> None:
+    """All the old files leave before a new one arrives, so that two runs are never mixed."""
+    at_once = len(moves) == 1 and moves[0][0].is_file()
+    old = [] if at_once else [path for _, path in moves if os.path.lexists(path)]
+    aside = [(path, _beside(path, "earlier")) for path in old]
+    done: list[_Move] = []
+    try:
+        for source, target in [*aside, *moves]:
+            source.replace(target)
+            done.append((source, target))
+    except BaseException as error:
+        stranded = _undo(done, [kept for _, kept in aside])
+        if not isinstance(error, OSError):
+            raise
+        raise _cannot_write(source if source in old else target, error, stranded) from error
+    for _, kept in aside:
+        _discard(kept)
+
+
+def _undo(done: list[_Move], kept: list[Path]) -> list[Path]:
+    """Returns the earlier files that could not be put back. They are never deleted."""
+    for source, target in reversed(done):
+        with suppress(OSError):
+            target.replace(source)
+    return [path for path in kept if os.path.lexists(path)]
+
+
+def _discard(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
+
+
+@contextmanager
+def _drafting(draft: Path, path: Path) -> Iterator[list[_Move]]:
+    """What is written within a draft must be there when the block ends, so it does not wait."""
+    with all_or_none() as moves:
+        token = _waiting.set(None)
+        try:
+            yield moves
+        except BaseException as error:
+            _discard(draft)
+            if isinstance(error, OSError):
+                raise _cannot_write(path, error) from error
+            raise
+        finally:
+            _waiting.reset(token)
+
+
+@contextmanager
 def whole_file(path: str | Path) -> Iterator[Path]:
     """A draft to write to, which replaces `path` only if the block succeeds."""
     path = Path(path)
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Give the name of a file to write.")
-    if path.exists() and not path.is_file():
-        raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
-    draft = _draft_beside(path)
-    try:
+    if os.path.exists(path) and not path.is_file():  # noqa: PTH110 - Path's raises on a long name
+        kind = "a folder" if path.is_dir() else "not an ordinary file"
+        raise InputError(f"{path} is {kind}. Give the name of a file to write.")
+    draft = _beside(path, "partial")
+    with _drafting(draft, path) as moves:
+        if path.resolve() in [other.resolve() for _, other in moves]:
+            raise InputError(f"Two outputs are both named {path}. Give each its own name.")
         path.parent.mkdir(parents=True, exist_ok=True)
         with _named_when_whole(draft) as writable:
             yield writable
-        draft.replace(path)
-    except OSError as error:
-        raise _cannot_write(path, error) from error
-    finally:
-        if draft.exists():
-            draft.unlink()
+        moves.append((draft, path))
 
 
 @contextmanager
@@ -83,28 +155,23 @@ def whole_folder(path: str | Path) -> Iterator[Path]:
     Anything else that `path` holds is the user's, and stays.
     """
     path = Path(path).resolve()
-    if path.exists() and not path.is_dir():
+    exists = os.path.exists(path)  # noqa: PTH110
+    if exists and not path.is_dir():
         raise InputError(f"{path} is a file. Give the name of a folder to write to.")
-    draft, earlier = _draft_beside(path), _draft_beside(path)
-    try:
+    # Inside a folder that is there, since its parent may be read-only or on another disk.
+    draft = _beside(path / "draft" if exists else path, "partial")
+    with _drafting(draft, path) as moves:
         draft.mkdir(parents=True)
         yield draft
         if not path.exists():
-            draft.rename(path)
+            moves.append((draft, path))
             return
-        earlier.mkdir()
-        written = sorted(entry.name for entry in draft.iterdir())
-        # All the old files leave before a new one arrives, so two runs are never mixed.
-        for name in written:
-            if (path / name).exists():
-                (path / name).rename(earlier / name)
-        for name in written:
-            (draft / name).rename(path / name)
-    except OSError as error:
-        raise _cannot_write(path, error) from error
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-        shutil.rmtree(earlier, ignore_errors=True)
+        for entry in sorted(draft.iterdir()):
+            place = path / entry.name
+            if place.is_dir() and not entry.is_dir():
+                raise InputError(f"{place} is a folder, and would be lost. Move it away.")
+            moves.append((entry.rename(_beside(place, "partial")), place))
+        draft.rmdir()
 
 
 def inert_text(values: pd.Series) -> pd.Series:

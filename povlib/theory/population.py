@@ -110,9 +110,8 @@ class Population:
         if goal.target is None:
             return np.asarray(family.at_budget(budget or 0.0))
         most = goal.target
-        return family.at_dial(
-            bisect(lambda dial: self.rate(family.at_dial(dial)) <= most, 0, 1, 24)[1]
-        )
+        _, dial = bisect(lambda dial: self.rate(family.at_dial(dial)) <= most, 0, 1, 24)
+        return family.at_dial(dial)
 
     def _family(self, policy: str | Loss) -> Family:
         if isinstance(policy, str) and policy not in _POLICIES:
