@@ -1,5 +1,6 @@
 """Open a table in any format, which is told from the file's contents and not from its name."""
 
+import re
 import shutil
 import tempfile
 import weakref
@@ -13,13 +14,14 @@ import pandas as pd
 from povlib.errors import InputError, suggestion
 from povlib.tables import decoding, limits
 from povlib.tables.header import column_names
-from povlib.tables.table import CHUNK_CELLS, Layout, Table, damage_reported
+from povlib.tables.table import CHUNK_CELLS, Layout, Table, damage_reported, frame_table
 
 _SETTINGS = {
     "CSV": {"encoding", "separator", "header_row"},
     "Excel": {"sheet", "header_row"},
     "Stata": {"encoding"},
     "SPSS": {"encoding"},
+    "R": {"encoding", "sheet"},
 }
 _SUFFIXES = {".xlsx": "Excel", ".dta": "Stata", ".sav": "SPSS", ".parquet": "Parquet"}
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
@@ -30,7 +32,7 @@ def open_table(source: str | Path | pd.DataFrame, layout: Layout | None = None) 
     layout = _checked(layout or Layout())
     if isinstance(source, pd.DataFrame):
         _refuse_settings(layout, "DataFrame", "The table")
-        table = _open_frame(source)
+        table = frame_table(source)
     else:
         path = existing_file(source)
         with damage_reported(path.name):
@@ -76,6 +78,8 @@ def _kind(start: bytes) -> str:
         return "Parquet"
     if start.startswith((b"$FL2", b"$FL3")):
         return "SPSS"
+    if re.match(rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}", start):
+        return "R"
     if start.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
         return "Excel"
     old_stata = len(start) > 3 and 102 <= start[0] <= 115 and start[1] <= 2 and start[2] == 1
@@ -117,6 +121,10 @@ def _open_file(path: Path, layout: Layout) -> Table:
         return open_workbook(path, layout)
     if kind == "Parquet":
         return _open_parquet(path)
+    if kind == "R":
+        from povlib.tables.r_data import open_r
+
+        return open_r(path, layout)
     from povlib.tables.labelled import open_spss, open_stata
 
     return (open_stata if kind == "Stata" else open_spss)(path, layout)
@@ -165,15 +173,3 @@ def _open_parquet(path: Path) -> Table:
                 yield frame.astype(dict.fromkeys(words, "category"))  # a tenth of the memory
 
     return Table(path.name, column_names(names), batches, lambda _: rows, categorical=categorical)
-
-
-def _open_frame(frame: pd.DataFrame) -> Table:
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-
-    def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
-        yield frame.iloc[:, positions].set_axis(positions, axis=1)
-
-    names = column_names(list(frame.columns))
-    categorical = {at for at, dtype in enumerate(frame.dtypes) if dtype == "category"}
-    return Table("The table", names, batches, lambda _: len(frame), categorical=categorical)

@@ -14,6 +14,7 @@ from povlib.errors import InputError, suggestion
 from povlib.tables import limits
 from povlib.tables.cells import examples, spelling, text_of, unaccented
 from povlib.tables.column import Column
+from povlib.tables.header import column_names
 from povlib.tables.numbers import Mark
 
 CHUNK_CELLS = 2_000_000
@@ -142,6 +143,18 @@ class Table:
         declared = position in self.categorical
         marks = self.decimal, self.likely_decimal
         return Column(name, values, self.name, label, value_labels, *marks, declared)
+
+
+def frame_table(frame: pd.DataFrame, name: str = "The table") -> Table:
+    if any(level is not None and level not in frame.columns for level in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+
+    def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
+        yield frame.iloc[:, positions].set_axis(positions, axis=1)
+
+    names = column_names(list(frame.columns))
+    categorical = {at for at, dtype in enumerate(frame.dtypes) if dtype == "category"}
+    return Table(name, names, batches, lambda _: len(frame), categorical=categorical)
 
 
 def end_to_end(chunks: Sequence[Column]) -> Column:
