@@ -85,3 +85,8 @@ def _as_html(output: Any) -> Markup:
         return Markup(output.data["text/html"])  # povlib.pages has escaped all of its text
     image = Markup('<img alt="{}" src="data:image/png;base64,{}">')
     return image.format(output.data["text/plain"], output.data["image/png"])
+
+
+def write_report(results: Results, out: str | Path) -> None:
+    """Save report.html and the result tables in the folder `out`."""
+    Report(results).write(out)

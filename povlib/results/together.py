@@ -125,3 +125,17 @@ def side_by_side(countries: Mapping[str, Results]) -> pd.DataFrame:
         row |= (yearly_cost([results], "binary_gap") / gap - 1).columns("binary_premium")
         rows[name] = row | {"over_whole_gap": gap.value / whole_gap}
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("study")
+
+
+def add_up(countries: Mapping[str, Results]) -> Results:
+    """Several countries' results, summed and set side by side."""
+    people = {name: each.summary["prices"]["population"] for name, each in countries.items()}
+    tables = {
+        "costs": total_costs(countries).reset_index(),
+        "targets": summed_targets(countries),
+        "curves": summed_curves({name: each["curves"] for name, each in countries.items()}, people),
+        "countries": side_by_side(countries).reset_index(),
+    }
+    target = next(iter(countries.values())).summary["target"]
+    summary = {"studies": list(countries), "population": sum(people.values()), "target": target}
+    return Results(summary, tables)
