@@ -90,7 +90,7 @@ pages.show(
     figure,
     alt=f"The gap left is lowest at an amount of {formats.per_day(best)}. The best binary rule is "
     "a step where the gap rule is a slope.",
-    caption=f"The best list at each amount, for a budget of {formats.per_day(budget)} a person a day.",
+    caption=f"The best list at each amount, for {formats.per_day(budget)} a person a day in all.",
     evidence="simulated",
 )
 pages.paragraph(

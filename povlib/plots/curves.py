@@ -26,11 +26,19 @@ def plot_cost_curves(
 ) -> Figure:
     """Draw :func:`cost_curves` against the poverty rate and the gap index, as a matplotlib figure.
 
-    Costs are in dollars a year where the survey has the factors for that. ``intervals`` adds
-    bands, from a table such as the stored ``targets`` that also has the costs' two ends.
+    Costs are in dollars a year where the survey has the factors for that.
+
+    Parameters
+    ----------
+    curves
+        The table that :func:`cost_curves` returns, or the ``curves`` of stored results.
+    policies
+        The policies to draw. By default, all of them.
+    intervals
+        Adds bands, from a table such as the stored ``targets`` that also has the costs' two ends.
     """
     money = "usd_per_year" if curves["usd_per_year"].notna().any() else "cost"
-    figure, axes = panels(2, height=4.3, sharey=True)
+    figure, axes = panels(2, height=7.4, sharey=True)
     for policy in policies or curves["policy"].unique():
         curve = curves[curves["policy"] == policy]
         for panel, measure in zip(axes, _MEASURES, strict=True):
@@ -48,9 +56,9 @@ def plot_cost_curves(
         panel.set(xlabel=label, xlim=(0, None), ylim=(0, None))
         panel.xaxis.set_major_formatter(percent_ticks())
     if money == "cost":
-        axes[0].set_ylabel("Cost a person a day, in the line's units")
+        figure.supylabel("Cost a person a day, in the line's units", fontsize="medium")
     else:
-        axes[0].set_ylabel("Cost a year, 2023 US dollars")
+        figure.supylabel("Cost a year, 2023 US dollars", fontsize="medium")
         axes[0].yaxis.set_major_formatter(dollar_ticks())
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure

@@ -1,4 +1,3 @@
-import ast
 import base64
 import re
 import subprocess
@@ -9,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from povlib import formats
-from povlib.pages import download, outputs, paragraph, results, say, show, table
+from povlib.pages import download, outputs, paragraph, show, table, title
 
 TRICKY = '<script>alert("x")</script> {{ x }} $a$'
 
@@ -23,12 +22,13 @@ def shown(monkeypatch):
 
 def test_text_stays_text(shown):
     frame = pd.DataFrame({TRICKY: [TRICKY], "b": [TRICKY]})
+    title(TRICKY)
     paragraph(TRICKY)
     table(frame, caption=TRICKY, sortable=True)
     download(frame, TRICKY, label=TRICKY)
     show(Figure(), alt="Nothing", caption=TRICKY)
     blocks = [bundle for bundle in shown if "text/html" in bundle]
-    assert len(blocks) == 4
+    assert len(blocks) == 5
     for bundle in blocks:
         assert "<script" not in bundle["text/html"] and '"x"' not in bundle["text/html"]
         assert "mathjax_ignore" in bundle["text/html"] and TRICKY in bundle["text/plain"]
@@ -60,15 +60,8 @@ def test_a_download_holds_the_data_and_no_formula(shown):
     assert (name, base64.b64decode(data)) == ("costs.csv", b"who,cost\n'=1+1,0.333333\n")
 
 
-def test_a_glued_count_is_not_read_as_a_tuple(shown):
-    say(homes="6,171")
-    assert ast.literal_eval(shown[0]["application/papermill.record/text/plain"]) == "6,171"
-
-
 def test_an_authors_slips_are_refused(shown):
     frame = pd.DataFrame({"Cost": [1.0]})
-    with pytest.raises(TypeError, match="Round cost"):
-        say(cost=0.123456)
     with pytest.raises(ValueError, match="alt text"):
         show(Figure(), alt=" ")
     with pytest.raises(ValueError, match="not 'guessed'"):
@@ -76,12 +69,6 @@ def test_an_authors_slips_are_refused(shown):
     with pytest.raises(ValueError, match="Did you mean 'Cost'"):
         table(frame, formats={"cost": str})
     assert not shown
-
-
-def test_results_are_those_of_the_clone_we_are_in(tmp_path, monkeypatch):
-    (tmp_path / "book" / "results").mkdir(parents=True)
-    monkeypatch.chdir(tmp_path / "book")
-    assert results("a.csv") == tmp_path / "book" / "results" / "a.csv"
 
 
 def test_the_helpers_need_no_book_extra():

@@ -7,8 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import povlib
-from povlib.policies.convex import fgt_loss, minimise_convex
-from povlib.theory import equity, experiments, populations
+from povlib.theory import equity
 
 
 def wronged_pairs(transfers, quantiles):
@@ -51,27 +50,28 @@ def test_distributions_that_cross_are_not_ranked():
     assert len(povlib.check_weak_equity(transfers, [[1, 2, 3], [1.5, 3, 6]])) == 1
 
 
-def test_minimising_the_rate_passes_over_the_poorer_village():
-    villages = populations.two_villages()
-    found = povlib.check_weak_equity(
-        experiments.best_splits(villages, [0.3]), villages.whole_range()
-    )
-    assert found[["poorer", "poorer_gains"]].to_numpy().tolist() == [["Poorer village", 0.0]]
+def wronged(population, policy, budgets):
+    paid = pd.DataFrame({budget: population.transfers(policy, budget=budget) for budget in budgets})
+    levels = np.array([1e-9, 0.01, 0.5, 0.99, 1 - 1e-9])[:, None]
+    return povlib.check_weak_equity(paid, population.quantile(levels).T, tolerance=1e-3)
 
 
-def test_only_the_rate_rule_fails_the_audit():
-    audit = experiments.equity_audit(populations.country(), [0.05, 0.1, 0.4, 0.9])
-    assert list(audit.index[audit["Pairs wronged"] > 0]) == ["Poverty rate"]
+@pytest.mark.parametrize("policy", ["gap", "welfare", "usi", "rate"])
+def test_only_the_rate_rule_passes_over_the_poorer(policy):
+    found = wronged(povlib.Population.country(), policy, [0.05, 0.1, 0.4, 0.9])
+    assert found.empty == (policy != "rate")
 
 
 @given(st.integers(0, 10_000), st.sampled_from([1, 1.5, 2, 3]))
 def test_a_convex_loss_never_passes_over_the_poorer(seed, power):
     rng = np.random.default_rng(seed)
     median, spread = rng.uniform(0.8, 4, 8), rng.choice([0.3, 0.5], 8)
-    population = populations.Population(list("abcdefgh"), median, spread, rng.dirichlet(np.ones(8)))
-    family = minimise_convex(population.problem(), fgt_loss(population.line, power))
-    transfers = population.schedule(family, [0.05, 0.2, 0.6])
-    assert povlib.check_weak_equity(transfers, population.whole_range(), tolerance=1e-3).empty
+    population = povlib.Population(median, spread, rng.dirichlet(np.ones(8)))
+
+    def loss(consumption):
+        return np.maximum(population.line - consumption, 0) ** power
+
+    assert wronged(population, loss, [0.05, 0.2, 0.6]).empty
 
 
 @pytest.mark.parametrize(
