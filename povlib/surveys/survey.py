@@ -10,6 +10,7 @@ import pandas as pd
 from povlib import measures
 from povlib.arrays import Bools, Floats, Ints
 from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.recipes import Recipes
 
 PredictorGroup = Literal["geography", "household", "remote"]
 
@@ -35,10 +36,13 @@ class Prices:
 class Survey:
     """Households, as :func:`read_survey` gives them. Every array has one entry a household.
 
-    ``consumption`` is per person per day, in the units of ``line``. ``weight`` is the household's
-    sampling weight and ``size`` its members; ``people`` is their product. In ``predictors`` a
-    quantity is a float column and a category is a categorical column of text; either may have
-    missing values. ``notes`` lists whatever was dropped, filled or found suspect.
+    ``consumption`` is per person per day, in the units of ``line``; or, where the study says so,
+    for an adult equivalent and at national prices. ``basis`` says how it was worked out. ``cash``
+    is what must be paid to each member to raise it by one unit: the price index, times adult
+    equivalents over members, and otherwise 1. ``weight`` is the household's sampling weight and
+    ``size`` its members; ``people`` is their product. In ``predictors`` a quantity is a float
+    column and a category is a categorical column of text; either may have missing values.
+    ``notes`` lists whatever was dropped, filled or found suspect.
     """
 
     name: str
@@ -47,7 +51,7 @@ class Survey:
     consumption: Floats
     weight: Floats
     size: Floats
-    cluster: Ints  # 0, 1, ... in order of appearance, each inside one stratum
+    cluster: Ints  # 0, 1, ..., each inside one stratum
     stratum: Ints
     predictors: pd.DataFrame
     extras: pd.DataFrame  # columns to report by, which no learner sees
@@ -64,6 +68,17 @@ class Survey:
     codebook: Mapping[str, Coding] = field(default_factory=dict)  # how each column was read
     cluster_ids: pd.Series | None = None  # text, as in the file: to match clusters across waves
     report_by: tuple[str, ...] = ()  # columns of predictors or extras to break results down by
+    cash: Floats = field(default_factory=lambda: np.ones(0))
+    rank: Ints = field(default_factory=lambda: np.arange(0))  # an order that is not the file's
+    blocks: Mapping[str, str] = field(default_factory=dict)  # a module's item -> the module
+    basis: str = ""  # the column of consumption and each factor applied, as a sentence
+    recipes: Recipes = field(default_factory=Recipes)  # how to build predictors from raw files
+
+    def __post_init__(self) -> None:
+        if not len(self.cash) or (len(self.cash) != len(self) and (self.cash == 1).all()):
+            object.__setattr__(self, "cash", np.ones(len(self)))
+        if len(self.rank) != len(self):
+            object.__setattr__(self, "rank", np.arange(len(self)))
 
     def __len__(self) -> int:
         return len(self.consumption)
@@ -83,6 +98,12 @@ class Survey:
     def poverty_gap_index(self) -> float:
         return measures.poverty_gap_index(self.consumption, self.people, line=self.line)
 
+    @property
+    def cash_gap(self) -> float:
+        """The cash that would bring every poor person to the line, a day, averaged over all."""
+        lacking = measures.shortfall(self.consumption, self.line) * self.cash
+        return float(np.average(lacking, weights=self.people))
+
     def take(self, rows: Ints | Bools) -> Self:
         """The households at these positions, which may repeat."""
         positions = np.arange(len(self))[rows]
@@ -92,6 +113,8 @@ class Survey:
             consumption=self.consumption[positions],
             weight=self.weight[positions],
             size=self.size[positions],
+            cash=self.cash[positions],
+            rank=self.rank[positions],
             cluster=self.cluster[positions],
             stratum=self.stratum[positions],
             predictors=self.predictors.iloc[positions].reset_index(drop=True),
@@ -106,4 +129,5 @@ class Survey:
         """The same households with only these predictors. The others remain as extras."""
         unused = self.predictors.drop(columns=list(names))
         extras = pd.concat([self.extras, unused], axis="columns")
-        return replace(self, predictors=self.predictors[list(names)], extras=extras)
+        blocks = {name: self.blocks[name] for name in names if name in self.blocks}
+        return replace(self, predictors=self.predictors[list(names)], extras=extras, blocks=blocks)

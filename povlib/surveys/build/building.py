@@ -14,6 +14,7 @@ from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.joining import Joined, gather, identifiers
 from povlib.surveys.build.money import money
 from povlib.surveys.build.questions import kind_of, numbers_in, read_question
+from povlib.surveys.build.ranking import ranked
 from povlib.surveys.build.remote import Points, with_remote
 from povlib.surveys.build.roster import summarise
 from povlib.surveys.check.suspects import listed
@@ -108,7 +109,7 @@ def build_survey(
             bands=study.remote.bands,
             max_distance_km=study.remote.max_distance_km,
         )
-    return survey
+    return ranked(survey, by_ids=bool(study.id))
 
 
 def _answers(
