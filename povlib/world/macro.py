@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from povlib import formats, prices
-from povlib.errors import InputError
+from povlib.errors import InputError, MissingData
 from povlib.results.stored import read_record
 from povlib.world.inputs import CountryTable, Source, read_countries
 
@@ -74,7 +74,9 @@ def displaced_file(year: int) -> str:
     return f"unhcr_{year}_by_asylum.csv"
 
 
-def read_macro(folder: str | Path, year: int = 2023, revenue: Source | None = None) -> Macro:
+def read_macro(folder: str | Path | None, year: int = 2023, revenue: Source | None = None) -> Macro:
+    if folder is None:
+        raise MissingData("This needs `macro`, a folder that `povlib fetch --out macro` writes.")
     folder = Path(folder)
     remedy = f"Download the figures with: povlib fetch --out {folder}"
     if folder.is_file():
