@@ -1,29 +1,30 @@
-"""python -m benchmarks [PART...]: measure, and store the aggregates that the book shows."""
+"""python -m benchmarks [PART...]: measure, and store the aggregates that the book shows.
+
+A part is a module here with a function `measure`.
+"""
 
 import sys
+from importlib import import_module
 from pathlib import Path
 
-from benchmarks import costs, floor, speed, trials
 from povlib.errors import InputError
 from povlib.progress import show_progress
+from povlib.results.benchmark import FOLDER
 from povlib.results.stored import write_results
 
-PARTS = {
-    "costs": costs.measure,
-    "trials": trials.measure,
-    "check": trials.check,
-    "floor": floor.measure,
-    "speed": speed.measure,
-    "times": speed.measure_contenders,
-}
+PARTS = [
+    path.stem
+    for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))
+    if "\ndef measure() -> Results" in path.read_text(encoding="utf-8")
+]
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"There is no part {unknown.pop()!r}. Choose from {', '.join(PARTS)}.")
 for part in sys.argv[1:] or PARTS:
     try:
         with show_progress():
-            results = PARTS[part]()
+            results = import_module(f"benchmarks.{part}").measure()
     except InputError as error:
         sys.exit(f"Error: {error}")
-    write_results(results, Path(__file__).parents[1] / "book" / "results" / "benchmark" / part)
+    write_results(results, FOLDER / part)
     print(f"\n{part}\n{next(iter(results.tables.values())).to_string(index=False)}")

@@ -11,6 +11,7 @@ from povlib.arrays import Floats
 from povlib.evaluation.bootstrap import Bootstrap
 from povlib.measures import is_poor, shortfall
 from povlib.policies.problem import Family, bisect
+from povlib.surveys.survey import Survey
 
 _ROUNDING = 1e-12
 _FIRST_DIALS = np.linspace(0, 1, 9).tolist()
@@ -33,21 +34,20 @@ class Outcome:
 class Curve:
     """A family of rules, scored against true consumption."""
 
-    def __init__(
-        self, family: Family, consumption: Floats, shares: Floats, line: float, bootstrap: Bootstrap
-    ) -> None:
-        self.family, self.line = family, line
-        self._consumption, self._shares, self._bootstrap = consumption, shares, bootstrap
+    def __init__(self, family: Family, scored: Survey, bootstrap: Bootstrap) -> None:
+        self.family, self._scored, self._bootstrap = family, scored, bootstrap
+        self._shares = scored.people / scored.people.sum()
+        self._mean_line = float(scored.line * self._shares @ scored.cash)
         self._outcomes: dict[float, Outcome] = {}
         self._crossings: dict[float, float | None] = {}
 
     def score(self, transfers: Floats) -> Outcome:
-        after = self._consumption + transfers
-        spent, poor = self._shares * transfers, self._shares * is_poor(after, self.line)
+        after, line = self._scored.consumption + transfers / self._scored.cash, self._scored.line
+        spent, poor = self._shares * transfers, self._shares * is_poor(after, line)
         return Outcome(
             cost=float(spent.sum()),
             rate=float(poor.sum()),
-            gap_index=float(self._shares @ shortfall(after, self.line) / self.line),
+            gap_index=float(self._shares @ shortfall(after, line) / line),
             unit_cost=self._bootstrap.by_unit(spent),
             unit_rate=self._bootstrap.by_unit(poor),
         )
@@ -70,12 +70,12 @@ class Curve:
         return [0.0, *(dial for ends in pairwise(_FIRST_DIALS) for dial in between(*ends))]
 
     def _far_apart(self, first: Outcome, second: Outcome) -> bool:
-        step = abs(second.cost - first.cost)
-        if step <= max(_NARROWEST_STEP * second.cost, 1e-4 * self.line):
+        step, line = abs(second.cost - first.cost), self._mean_line
+        if step <= max(_NARROWEST_STEP * second.cost, 1e-4 * line):
             return False
         # The constant stops the search from chasing the last few households.
         fall = abs(np.log((first.rate + 0.002) / (second.rate + 0.002)))
-        return fall > _STEEPEST_STEP or (step > _WIDEST_STEP * self.line and first.cost < self.line)
+        return fall > _STEEPEST_STEP or (step > _WIDEST_STEP * line and first.cost < line)
 
     def table(self) -> pd.DataFrame:
         """The curve up to its first point with nobody poor."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from povlib.arrays import Floats
+from povlib.arrays import Floats, Ints
 from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap, interval
 from povlib.evaluation.curve import Curve
@@ -18,10 +18,18 @@ from povlib.evaluation.goal import Goal
 from povlib.evaluation.groups import DECILE, group_table
 from povlib.evaluation.splits import Split
 from povlib.learners import find_learner
-from povlib.learners.forecast import JoinedForecast, Learner, Needs, at_most
-from povlib.policies import chosen_policies, convex_policies
+from povlib.learners.forecast import (
+    Forecast,
+    JoinedForecast,
+    Learner,
+    Needs,
+    ReorderedForecast,
+    at_most,
+    forecast_fold,
+)
+from povlib.policies import Policy, chosen_policies, convex_policies
 from povlib.policies.convex import Loss
-from povlib.policies.problem import Family, Fold, Problem
+from povlib.policies.problem import Fold, Problem
 from povlib.progress import track
 from povlib.surveys.survey import Survey
 
@@ -38,8 +46,21 @@ _COST_COLUMNS = [
 class Evaluation:
     """Policies solved for every budget, as :func:`evaluate` gives them.
 
-    Money is per person per day in the line's units, averaged over everybody. Each method takes
+    Money is cash a person a day in the line's units, averaged over everybody. Each method takes
     a ``target`` poverty rate (0.01 unless given) or a ``budget``.
+
+    Attributes
+    ----------
+    survey
+        All the households.
+    scored
+        Those that the policies were scored on: all of them, unless some were only learned from.
+    protocol
+        How they were split, in words.
+    forecast
+        What the policies knew of each scored household's consumption, learned from others.
+        ``forecast.quantile(level)`` has one value a household, and ``forecast.density(values)``
+        one row.
     """
 
     survey: Survey
@@ -47,6 +68,8 @@ class Evaluation:
     protocol: str
     _curves: Mapping[str, Curve]
     _bootstrap: Bootstrap
+    forecast: Forecast
+    _order: Ints  # the curves work fold after fold; this gives the order of `scored`
 
     def __repr__(self) -> str:
         return (
@@ -70,7 +93,7 @@ class Evaluation:
         """One row a scored household: ``id``, then each policy's transfer (NaN if it has none)."""
         goal = Goal.of(target, budget)
         paid = {name: _transfers(curve, goal) for name, curve in self._curves.items()}
-        columns = {name: np.nan if values is None else values for name, values in paid.items()}
+        columns = {name: np.nan if t is None else t[self._order] for name, t in paid.items()}
         return pd.DataFrame({"id": self.scored.ids, **columns})
 
     def curves(self) -> pd.DataFrame:
@@ -105,7 +128,7 @@ class Evaluation:
                 f"{policy} has no transfers to break down: it {_why_not(curve, goal)}."
             )
         by = [*self.survey.report_by, DECILE] if by is None else [by] if isinstance(by, str) else by
-        return group_table(self.scored, transfers, by, self._bootstrap)
+        return group_table(self.scored, transfers[self._order], by, self._bootstrap)
 
     def cost_draws(self, *, target: float | None = None) -> pd.DataFrame:
         """Each policy's cost in each bootstrap resample; infinite where the target is not met.
@@ -178,7 +201,7 @@ def evaluate_splits(
     splits: Sequence[Split],
     *,
     protocol: str = "given splits",
-    policies: str | Iterable[str] | None = None,
+    policies: str | Iterable[str] | Mapping[str, Policy] | None = None,
     losses: Mapping[str, Loss] | None = None,
     learner: str | Learner = "default",
     seed: int = 0,
@@ -186,41 +209,40 @@ def evaluate_splits(
     """Fit the learner once a split, and solve each policy on all the scored households."""
     chosen, learn = chosen_policies(policies) | convex_policies(losses or {}), find_learner(learner)
     needs = reduce(or_, (policy.needs(survey.line) for policy in chosen.values()))
-    folds = [_fit_fold(survey, split, learn, needs, seed) for split in track(splits, "Learning")]
+    fitted = [_fit_fold(survey, split, learn, needs, seed) for split in track(splits, "Learning")]
     rows = np.concatenate([split.scored for split in splits])
-    people = survey.people[rows]
+    in_folds = replace(survey, predictors=survey.predictors[[]], extras=survey.extras[[]]).take(
+        rows
+    )
     problem = Problem(
         line=survey.line,
-        shares=people / people.sum(),
-        forecast=JoinedForecast([fold.model.forecast(fold.scored_predictors) for fold in folds]),
-        folds=folds,
+        shares=in_folds.people / in_folds.people.sum(),
+        forecast=JoinedForecast([(forecast, len(f.scored_predictors)) for f, forecast in fitted]),
+        folds=[fold for fold, _ in fitted],
         seed=seed,
+        cash=in_folds.cash,
+        sizes=in_folds.size,
     )
-    seeing = replace(problem, consumption=survey.consumption[rows])
-
-    # Policies work fold after fold; results come back in the survey's own order.
+    seeing = replace(problem, consumption=in_folds.consumption)
+    bootstrap = Bootstrap.of(survey.cluster, survey.stratum, seed).take(rows)
+    curves = {
+        name: Curve(
+            policy.solve(seeing if policy.sees_consumption else problem), in_folds, bootstrap
+        )
+        for name, policy in track(chosen.items(), "Solving")
+    }
     order = np.argsort(rows)
     scored = survey if len(rows) == len(survey) else survey.take(rows[order])
-    bootstrap = Bootstrap.of(survey.cluster, survey.stratum, seed).take(rows[order])
-    curves = {}
-    for name, policy in track(chosen.items(), "Solving"):
-        family = _reordered(policy.solve(seeing if policy.sees_consumption else problem), order)
-        curves[name] = Curve(
-            family, scored.consumption, problem.shares[order], survey.line, bootstrap
-        )
-    return Evaluation(survey, scored, protocol, curves, bootstrap)
+    forecast = ReorderedForecast(problem.forecast, order)
+    return Evaluation(survey, scored, protocol, curves, bootstrap.take(order), forecast, order)
 
 
-def _fit_fold(survey: Survey, split: Split, learn: Learner, needs: Needs, seed: int) -> Fold:
-    training = survey.take(split.training)
+def _fit_fold(
+    survey: Survey, split: Split, learn: Learner, needs: Needs, seed: int
+) -> tuple[Fold, Forecast]:
+    training, scored = survey.take(split.training), survey.take(split.scored)
     model = learn(training, needs, seed)
-    scored = survey.predictors.iloc[split.scored]
-    return Fold(at_most(training, _SETTINGS_HOUSEHOLDS, seed), model, scored, seed)
-
-
-def _reordered(family: Family, order: np.ndarray) -> Family:
-    def at_budget(budget: float) -> Floats | None:
-        transfers = family.at_budget(budget)
-        return None if transfers is None else transfers[order]
-
-    return Family(lambda dial: family.at_dial(dial)[order], at_budget, family.monotone)
+    fold = Fold(at_most(training, _SETTINGS_HOUSEHOLDS, seed), model, scored.predictors, seed)
+    if split.rotating:
+        return fold, forecast_fold(model, training, scored)
+    return fold, model.forecast(scored.predictors)

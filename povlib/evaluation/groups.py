@@ -27,7 +27,7 @@ def group_table(
         "coverage": transfers > 0,
         "mean_transfer": transfers,
         "rate_before": is_poor(survey.consumption, survey.line),
-        "rate_after": is_poor(survey.consumption + transfers, survey.line),
+        "rate_after": is_poor(survey.consumption + transfers / survey.cash, survey.line),
     }
 
     def ratio(above: Floats, below: Floats) -> Estimate:

@@ -15,18 +15,22 @@ _FEWEST_TRAINING = 10
 
 @dataclass(frozen=True)
 class Split:
+    """Positions in a survey, listed by rank so that the order of its rows does not matter."""
+
     training: Ints
     scored: Ints
+    rotating: bool = False  # a fold of cross-fitting, whose clusters may teach one another
 
     @classmethod
-    def scoring(cls, scored: Bools) -> "Split":
+    def scoring(cls, survey: Survey, scored: Bools, *, rotating: bool = False) -> "Split":
         if not scored.any() or np.count_nonzero(~scored) < _FEWEST_TRAINING:
             raise InputError(
                 f"The split leaves {np.count_nonzero(~scored)} households to learn from and "
                 f"{np.count_nonzero(scored)} to score. It needs at least {_FEWEST_TRAINING} and 1: "
                 "use more households, or another split."
             )
-        return cls(np.flatnonzero(~scored), np.flatnonzero(scored))
+        order = np.argsort(survey.rank, kind="stable")
+        return cls(order[~scored[order]], order[scored[order]], rotating)
 
 
 def cross_fitting(survey: Survey, folds: int, seed: int) -> list[Split]:
@@ -38,13 +42,20 @@ def cross_fitting(survey: Survey, folds: int, seed: int) -> list[Split]:
             "folds, and no more folds than clusters. Change --folds, or use --holdout."
         )
     fold = _shuffled_places(survey.stratum[first], seed) % folds
-    return [Split.scoring(fold[cluster] == number) for number in range(folds)]
+    return [Split.scoring(survey, fold[cluster] == k, rotating=True) for k in range(folds)]
 
 
-def holdout_split(survey: Survey, seed: int) -> Split:
-    """The paper's protocol: 60% of each stratum's households train, and 40% are scored."""
-    place = _shuffled_places(survey.stratum, seed)
-    return Split.scoring(np.floor((place + 1) * _TEST_SHARE) > np.floor(place * _TEST_SHARE))
+def holdout_split(survey: Survey, seed: int, *, clusters: bool = False) -> Split:
+    """The paper's protocol: 60% of each stratum's households train, and 40% are scored.
+
+    With `clusters`, those are shares of its clusters, so that no scored household has a
+    neighbour to learn from.
+    """
+    units = survey.cluster if clusters else np.argsort(np.argsort(survey.rank, kind="stable"))
+    _, first, unit = np.unique(units, return_index=True, return_inverse=True)
+    place = _shuffled_places(survey.stratum[first], seed)[unit]
+    scored = np.floor((place + 1) * _TEST_SHARE) > np.floor(place * _TEST_SHARE)
+    return Split.scoring(survey, scored)
 
 
 def choose_splits(
@@ -56,7 +67,7 @@ def choose_splits(
     if folds is not None and holdout:
         raise InputError("--folds and --holdout are different protocols. Give only one.")
     if folds is None and survey.test is not None:
-        return "the survey's own test households", [Split.scoring(survey.test)]
+        return "the survey's own test households", [Split.scoring(survey, survey.test)]
     if holdout:
         return "a 60/40 holdout", [holdout_split(survey, seed)]
     folds = DEFAULT_FOLDS if folds is None else folds

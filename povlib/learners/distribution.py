@@ -26,10 +26,11 @@ class Shape:
     knots: tuple[float, ...]
     log_odds: tuple[float, ...]
 
-    def quantile(self, level: float) -> float:
-        if level <= 0 or level >= 1:
-            return -np.inf if level <= 0 else np.inf
-        return float(_extend(np.log(level) - np.log1p(-level), self.log_odds, self.knots))
+    def quantile(self, level: float | Floats) -> Floats:
+        """Infinite at levels 0 and 1."""
+        with np.errstate(divide="ignore"):
+            level = np.clip(level, 0, 1)
+            return _extend(np.log(level) - np.log1p(-level), *self._arrays[::-1])
 
     def below(self, residual: Floats) -> Floats:
         return self._look_up(self._table[1], residual)
@@ -38,9 +39,13 @@ class Shape:
         return self._look_up(self._table[2], residual)
 
     @cached_property
+    def _arrays(self) -> Floats:
+        return np.array([self.knots, self.log_odds])
+
+    @cached_property
     def _table(self) -> tuple[Floats, Floats, Floats]:
         grid = np.linspace(self.quantile(1e-12), self.quantile(1 - 1e-9), _TABLE_STEPS + 1)
-        below = 1 / (1 + np.exp(-_extend(grid, self.knots, self.log_odds)))
+        below = 1 / (1 + np.exp(-_extend(grid, *self._arrays)))
         return grid, below, np.gradient(below, grid)
 
     def _look_up(self, values: Floats, residual: Floats) -> Floats:
@@ -51,7 +56,7 @@ class Shape:
         return values[step] + (place - step) * np.diff(values)[step]
 
 
-def _extend(x: Floats | float, xs: tuple[float, ...], ys: tuple[float, ...]) -> Floats:
+def _extend(x: Floats | float, xs: Floats, ys: Floats) -> Floats:
     first, last = (ys[1] - ys[0]) / (xs[1] - xs[0]), (ys[-1] - ys[-2]) / (xs[-1] - xs[-2])
     beyond = first * np.minimum(x - xs[0], 0) + last * np.maximum(x - xs[-1], 0)
     return np.interp(x, xs, ys) + beyond
@@ -92,7 +97,7 @@ class LogForecast:
     line: float
     offset: float = 0.0
 
-    def quantile(self, level: float) -> Floats:
+    def quantile(self, level: float | Floats) -> Floats:
         with np.errstate(over="ignore"):
             value = np.exp(self.centre + self.spread * self.shape.quantile(level))
         return np.maximum(value - self.offset, 0.0)

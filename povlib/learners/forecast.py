@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
-from povlib.arrays import Floats
+from povlib.arrays import Floats, Ints
 from povlib.surveys.survey import Survey
 
 
@@ -42,8 +42,11 @@ class Needs:
 class Forecast(Protocol):
     """The distribution of consumption Y given predictors, for each of some households."""
 
-    def quantile(self, level: float) -> Floats:
-        """Shape (households,). Continuous and never falling in `level`; zero at level 0."""
+    def quantile(self, level: float | Floats) -> Floats:
+        """Shape (households,). Continuous and never falling in `level`; zero at level 0.
+
+        There is one level for each household only where their prices or needs differ.
+        """
 
     def expect(self, asked: Expectation) -> Floats:
         """Shape (households, amounts)."""
@@ -64,20 +67,56 @@ Learner = Callable[[Survey, Needs, int], Model]
 class JoinedForecast:
     """The forecasts of several folds, one after another."""
 
-    parts: Sequence[Forecast]
+    parts: Sequence[tuple[Forecast, int]]  # each with its number of households
 
-    def quantile(self, level: float) -> Floats:
-        return np.concatenate([part.quantile(level) for part in self.parts])
+    def quantile(self, level: float | Floats) -> Floats:
+        ends = np.cumsum([households for _, households in self.parts])
+        levels = np.split(level, ends) if np.ndim(level) else [level] * len(ends)
+        pairs = zip(self.parts, levels, strict=False)
+        return np.concatenate([part.quantile(own) for (part, _), own in pairs])
 
     def expect(self, asked: Expectation) -> Floats:
-        return np.concatenate([part.expect(asked) for part in self.parts])
+        return np.concatenate([part.expect(asked) for part, _ in self.parts])
 
     def density(self, consumption: Floats) -> Floats:
-        return np.concatenate([part.density(consumption) for part in self.parts])
+        return np.concatenate([part.density(consumption) for part, _ in self.parts])
+
+
+@dataclass(frozen=True)
+class ReorderedForecast:
+    """The same forecast, with its households in another order."""
+
+    forecast: Forecast
+    order: Ints
+
+    def quantile(self, level: float | Floats) -> Floats:
+        own = np.asarray(level)[np.argsort(self.order)] if np.ndim(level) else level
+        return self.forecast.quantile(own)[self.order]
+
+    def expect(self, asked: Expectation) -> Floats:
+        return self.forecast.expect(asked)[self.order]
+
+    def density(self, consumption: Floats) -> Floats:
+        return self.forecast.density(np.asarray(consumption, dtype=float))[self.order]
+
+
+def forecast_fold(model: Model, training: Survey, fold: Survey) -> Forecast:
+    """A fold's forecast, in which each cluster also learns from the others if the model can."""
+    if hasattr(model, "forecast_fold"):
+        return model.forecast_fold(training, fold)
+    return model.forecast(fold.predictors)
+
+
+def in_order(survey: Survey) -> Survey:
+    """The households by rank, so that nothing drawn or summed depends on the order of the rows."""
+    if np.all(np.diff(survey.rank) >= 0):
+        return survey
+    return survey.take(np.argsort(survey.rank, kind="stable"))
 
 
 def at_most(survey: Survey, households: int, seed: int) -> Survey:
-    """The survey itself, or a random part of it where a choice needs no more than that."""
+    """The survey in order, or a random part of it where a choice needs no more than that."""
     if len(survey) <= households:
-        return survey
-    return survey.take(np.sort(np.random.default_rng(seed).permutation(len(survey))[:households]))
+        return in_order(survey)
+    drawn = np.sort(np.random.default_rng(seed).permutation(len(survey))[:households])
+    return survey.take(np.argsort(survey.rank, kind="stable")[drawn])

@@ -8,7 +8,7 @@ import pandas as pd
 from povlib.errors import InputError
 from povlib.learners import default
 from povlib.learners.derivation import derive_terms
-from povlib.learners.forecast import Forecast, Learner, Model, Needs, at_most
+from povlib.learners.forecast import Forecast, Learner, Model, Needs, at_most, forecast_fold
 from povlib.learners.selection import forward_select
 from povlib.learners.terms import term_matrix
 from povlib.surveys.survey import Survey
@@ -42,6 +42,9 @@ class ShortModel:
 
     def forecast(self, predictors: pd.DataFrame) -> Forecast:
         return self.model.forecast(predictors[self.questions])
+
+    def forecast_fold(self, training: Survey, fold: Survey) -> Forecast:
+        return forecast_fold(self.model, training, fold.with_predictors(self.questions))
 
 
 def with_questions(count: int, learner: Learner = default.learn) -> Learner:

@@ -20,8 +20,11 @@ class QuantileTable:
         ends = np.zeros(len(learned)), learned, np.maximum(learned[:, -1], line)
         return cls(np.r_[0, levels, 1], np.column_stack(ends))
 
-    def quantile(self, level: float) -> Floats:
+    def quantile(self, level: float | Floats) -> Floats:
         place = np.interp(level, self.levels, np.arange(len(self.levels)))
-        below = min(int(place), len(self.levels) - 2)
-        start, end = self.values[:, below], self.values[:, below + 1]
+        below, everyone = (
+            np.minimum(place, len(self.levels) - 2).astype(int),
+            np.arange(len(self.values)),
+        )
+        start, end = self.values[everyone, below], self.values[everyone, below + 1]
         return start + (place - below) * (end - start)

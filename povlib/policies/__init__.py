@@ -58,8 +58,10 @@ def convex_policies(losses: Mapping[str, convex.Loss]) -> dict[str, Policy]:
     return {name: policy(name, loss) for name, loss in losses.items()}
 
 
-def chosen_policies(names: str | Iterable[str] | None) -> dict[str, Policy]:
+def chosen_policies(names: str | Iterable[str] | Mapping[str, Policy] | None) -> dict[str, Policy]:
     """The policies of these names, in the order given; all of them for None."""
+    if isinstance(names, Mapping):
+        return dict(names)
     if names is None:
         return dict(POLICIES)
     names = [names] if isinstance(names, str) else list(names)

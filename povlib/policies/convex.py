@@ -13,9 +13,14 @@ from povlib.prices import INTERNATIONAL_LINE
 Loss = Callable[[Floats], Floats]  # of consumption after transfers
 
 
-def gap_transfers(forecast: Forecast, level: float, line: float) -> Floats:
-    """Top each household's `level` quantile up to the line: max(line - q_level(x), 0)."""
-    return np.maximum(line - forecast.quantile(level), 0.0)
+def gap_transfers(
+    forecast: Forecast, level: float, line: float, cash: Floats | float = 1.0
+) -> Floats:
+    """Top each household's quantile at `level * cash` up to the line, and pay that in cash.
+
+    The last coin then closes as much expected gap in one household as in any other.
+    """
+    return cash * np.maximum(line - forecast.quantile(np.minimum(level * cash, 1.0)), 0.0)
 
 
 def gap_level(dial: float) -> float:
@@ -24,10 +29,14 @@ def gap_level(dial: float) -> float:
 
 
 def gap(problem: Problem) -> Family:
-    """Least expected poverty gap: one quantile level for everybody, set by the budget."""
-    return Family.from_dial(
-        lambda dial: gap_transfers(problem.forecast, gap_level(dial), problem.line), problem.shares
-    )
+    """Least expected poverty gap: one quantile level for each unit of cash, set by the budget."""
+    least = float(problem.cash.min())
+    cash = problem.cash if problem.cash.max() > least else least  # one level is much quicker
+
+    def at_dial(dial: float) -> Floats:
+        return gap_transfers(problem.forecast, gap_level(dial) / least, problem.line, cash)
+
+    return Family.from_dial(at_dial, problem.shares)
 
 
 def marginal_utility(line: float) -> Expectation:
@@ -44,7 +53,8 @@ def welfare(problem: Problem) -> Family:
     # Its reciprocal is nearly straight in the amount, so few amounts interpolate well.
     benefit = -1 / utility
     at_zero = benefit[:, :1] + amounts[0]
-    return _equalise(np.hstack([at_zero, benefit]), np.r_[0.0, amounts], problem.shares)
+    per_coin = np.hstack([at_zero, benefit]) * problem.cash[:, None]
+    return _equalise(per_coin, np.r_[0.0, amounts], problem)
 
 
 def marginal_loss(loss: Loss, most: float, name: str = "") -> Expectation:
@@ -71,7 +81,8 @@ def minimise_convex(
     No transfer exceeds `most`, which is the line unless given.
     """
     asked = marginal_loss(loss, most or problem.line, name)
-    return _equalise(problem.forecast.expect(asked), np.array(asked.amounts), problem.shares)
+    per_coin = problem.forecast.expect(asked) / problem.cash[:, None]
+    return _equalise(per_coin, np.array(asked.amounts), problem)
 
 
 def fgt_loss(line: float, power: float) -> Loss:
@@ -79,8 +90,11 @@ def fgt_loss(line: float, power: float) -> Loss:
     return lambda y: np.where(y < line, (np.maximum(line - y, 0) / line) ** power, 0.0)
 
 
-def _equalise(benefit: Floats, amounts: Floats, shares: Floats) -> Family:
-    """Pay each household until the benefit of one more cent falls to a common threshold."""
+def _equalise(benefit: Floats, amounts: Floats, problem: Problem) -> Family:
+    """Pay each household until the benefit of one more coin falls to a common threshold.
+
+    `benefit` has a column for each of the `amounts`, which are in the line's units.
+    """
     benefit = np.minimum.accumulate(benefit, axis=1)  # a learned benefit can wobble
     spread_out = benefit[:: max(1, len(benefit) // 2000)]
     thresholds = np.quantile(spread_out, np.linspace(1, 0, 129))
@@ -95,6 +109,6 @@ def _equalise(benefit: Floats, amounts: Floats, shares: Floats) -> Family:
         part = np.divide(
             start - threshold, start - end, out=1.0 * (worthwhile > 0), where=start > end
         )
-        return amounts[below] + np.clip(part, 0, 1) * np.diff(amounts)[below]
+        return problem.cash * (amounts[below] + np.clip(part, 0, 1) * np.diff(amounts)[below])
 
-    return Family.from_dial(at_dial, shares)
+    return Family.from_dial(at_dial, problem.shares)

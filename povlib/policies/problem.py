@@ -1,7 +1,7 @@
 """What a policy is given, and the family of transfer rules that it gives back."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +13,7 @@ from povlib.learners.lasso import fit_lasso
 from povlib.surveys.survey import Survey
 
 _HALVINGS = 48
+_BUDGET_STEPS = 1024
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,12 @@ class Fold:
 
 @dataclass(frozen=True)
 class Problem:
-    """The scored households, fold after fold, as a policy may see them."""
+    """The scored households, fold after fold, as a policy may see them.
+
+    The line and the forecast are in the units that poverty is judged in, which may be for an
+    adult equivalent or at national prices. Transfers and budgets are cash, so a transfer `t`
+    raises a household's consumption by `t / cash`.
+    """
 
     line: float
     shares: Floats  # of all scored people; they sum to one
@@ -45,6 +51,23 @@ class Problem:
     folds: Sequence[Fold] = ()
     seed: int = 0
     consumption: Floats | None = None  # shown to the oracle alone
+    cash: Floats = field(default_factory=lambda: np.ones(1))  # a person, for a unit of the line
+    sizes: Floats = field(default_factory=lambda: np.ones(1))  # members
+
+    def __post_init__(self) -> None:
+        for name in ("cash", "sizes"):
+            object.__setattr__(self, name, np.broadcast_to(getattr(self, name), len(self.shares)))
+
+    @cached_property
+    def lines(self) -> Floats:
+        """Each household's own poverty line, in cash a person."""
+        return self.line * self.cash
+
+    @cached_property
+    def mean_line(self) -> float:
+        """What it costs to pay everybody their own line."""
+        least = self.lines.min()  # taken out first, so that equal lines give exactly that line
+        return float(least + self.shares @ (self.lines - least))
 
     @cached_property
     def lottery(self) -> Ints:
@@ -54,7 +77,7 @@ class Problem:
 
 @dataclass(frozen=True)
 class Family:
-    """A policy's transfers, a person a day, at every budget.
+    """A policy's transfers, in cash a person a day, at every budget.
 
     `at_dial` walks the family from its cheapest rule (0) to its dearest (1), by whatever
     parameter is quickest to compute. `at_budget` gives the rule that a budget buys, or None.
@@ -87,6 +110,16 @@ class Family:
     def from_budget(cls, at_budget: Callable[[float], Floats], most: float) -> "Family":
         """A family solved afresh for each budget, which can spend up to `most`."""
         return cls(lambda dial: at_budget(dial * most), at_budget, monotone=False)
+
+
+def budget_steps(most: float) -> Floats:
+    """The budgets at which a policy chooses its one setting, such as its amount."""
+    return np.linspace(0, most, _BUDGET_STEPS + 1)
+
+
+def budget_step(budget: float, most: float) -> int:
+    """The position of the first of `budget_steps` that is no less than this budget."""
+    return min(int(np.ceil(budget / most * _BUDGET_STEPS)), _BUDGET_STEPS)
 
 
 def bisect(

@@ -8,32 +8,35 @@ import numpy as np
 from povlib.arrays import Floats, Ints
 from povlib.learners.forecast import Forecast
 from povlib.policies.knapsack import Queue, solve_knapsack
-from povlib.policies.problem import Family, Problem
+from povlib.policies.problem import Family, Problem, budget_step, budget_steps
 
 _ALPHAS = 200
 _CONSUMPTION_STEPS = 64
-_BUDGET_STEPS = 1024
 _SEARCH_HOUSEHOLDS = 8000  # enough to choose one number; the knapsack itself takes everybody
 
 
 @dataclass(frozen=True)
 class Densities:
-    """Each household's density of consumption, and its integral, on even steps up to the line."""
+    """Each household's density of consumption, and its integral, on even steps up to its line.
 
-    line: float
+    All are in cash, so that one alpha suits households whose prices differ.
+    """
+
+    lines: Floats
     density: Floats
     below: Floats
 
     @classmethod
-    def of(cls, forecast: Forecast, line: float) -> "Densities":
+    def of(cls, forecast: Forecast, line: float, cash: Floats | float = 1.0) -> "Densities":
         density = forecast.density(np.linspace(0, line, _CONSUMPTION_STEPS + 1))
         below = np.zeros_like(density)
         np.cumsum(density[:, 1:] + density[:, :-1], axis=1, out=below[:, 1:])
         below *= line / _CONSUMPTION_STEPS / 2
-        return cls(line, density, below)
+        each = np.broadcast_to(cash, len(density))
+        return cls(line * each, density / each[:, None].astype(density.dtype), below)
 
     def take(self, rows: Ints) -> "Densities":
-        return Densities(self.line, self.density[rows], self.below[rows])
+        return Densities(self.lines[rows], self.density[rows], self.below[rows])
 
     def alpha_valid(self, alpha: float) -> tuple[Floats, Floats]:
         """Each household's alpha-valid transfers, and its chance of staying poor after each.
@@ -46,21 +49,21 @@ class Densities:
         rising = np.flatnonzero(dense[:, 1:] > dense[:, :-1])
         row, step = np.divmod(rising, _CONSUMPTION_STEPS)
         start, end = self.density[row, step], self.density[row, step + 1]
-        width = self.line / _CONSUMPTION_STEPS
+        width = self.lines[row] / _CONSUMPTION_STEPS
         into = width * np.clip((alpha - start) / (end - start), 0, 1)
         option = 1 + np.arange(len(row)) - np.searchsorted(row, row)
 
         shape = len(self.density), option.max(initial=0) + 2
-        amounts, poor = np.full(shape, self.line, order="F"), np.zeros(shape, order="F")
+        amounts, poor = np.full(shape, self.lines[:, None], order="F"), np.zeros(shape, order="F")
         amounts[:, 0], poor[:, 0] = 0.0, self.below[:, -1]
-        amounts[row, option] = np.maximum(self.line - step * width - into, 0)
+        amounts[row, option] = np.maximum(self.lines[row] - step * width - into, 0)
         poor[row, option] = self.below[row, step] + into * (start + alpha) / 2
         return amounts, poor
 
 
 def rate(problem: Problem) -> Family:
     """Least expected poverty rate. It may pass over the poorest, who cost most to lift."""
-    densities = Densities.of(problem.forecast, problem.line)
+    densities = Densities.of(problem.forecast, problem.line, problem.cash)
     best_alpha = _search_alpha(densities, problem)
 
     @lru_cache(maxsize=4)
@@ -68,10 +71,9 @@ def rate(problem: Problem) -> Family:
         return solve_knapsack(*densities.alpha_valid(alpha), problem.shares, problem.lottery)[0]
 
     def at_budget(budget: float) -> Floats:
-        step = min(int(np.ceil(budget / problem.line * _BUDGET_STEPS)), _BUDGET_STEPS)
-        return queue(float(best_alpha[step])).transfers(budget)
+        return queue(float(best_alpha[budget_step(budget, problem.mean_line)])).transfers(budget)
 
-    return Family.from_budget(at_budget, problem.line)
+    return Family.from_budget(at_budget, problem.mean_line)
 
 
 def _search_alpha(densities: Densities, problem: Problem) -> Floats:
@@ -80,7 +82,7 @@ def _search_alpha(densities: Densities, problem: Problem) -> Floats:
     sample, shares = densities.take(rows), problem.shares[rows] / problem.shares[rows].sum()
     # Alpha is the people lifted by the last dollar, which spans orders of magnitude.
     alphas = max(float(sample.density.max()), 1e-9) * np.geomspace(1, 1e-3, _ALPHAS)
-    budgets = np.linspace(0, problem.line, _BUDGET_STEPS + 1)
+    budgets = budget_steps(problem.mean_line)
     lifted = []
     for alpha in alphas:
         queue, removed = solve_knapsack(*sample.alpha_valid(alpha), shares, np.arange(len(rows)))

@@ -8,22 +8,22 @@ from povlib.policies.problem import Family, Problem
 
 
 def ubi(problem: Problem) -> Family:
-    """The line itself to everybody, which no smaller budget can pay for."""
-    transfers = np.full(len(problem.shares), problem.line)
+    """Their own line to everybody, which no smaller budget can pay for."""
     return Family(
-        lambda _: transfers,
-        lambda budget: transfers if budget >= problem.line else None,
+        lambda _: problem.lines,
+        lambda budget: problem.lines if budget >= problem.mean_line else None,
         monotone=True,
     )
 
 
 def usi(problem: Problem) -> Family:
-    """One equal amount for everybody, up to the line."""
+    """One equal amount of cash for everybody, up to the highest line."""
+    most = float(problem.lines.max())
 
     def at_budget(budget: float) -> Floats:
-        return np.full(len(problem.shares), min(budget, problem.line))
+        return np.full(len(problem.shares), min(budget, most))
 
-    return Family(lambda dial: at_budget(dial * problem.line), at_budget, monotone=True)
+    return Family(lambda dial: at_budget(dial * most), at_budget, monotone=True)
 
 
 def oracle(problem: Problem) -> Family:
@@ -31,4 +31,6 @@ def oracle(problem: Problem) -> Family:
     if problem.consumption is None:
         raise ValueError("The oracle needs the households' true consumption.")
     needed = shortfall(problem.consumption, problem.line)
-    return Family.from_dial(lambda dial: np.minimum(needed, dial * problem.line), problem.shares)
+    return Family.from_dial(
+        lambda dial: problem.cash * np.minimum(needed, dial * problem.line), problem.shares
+    )

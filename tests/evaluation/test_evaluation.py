@@ -13,6 +13,7 @@ from povlib.evaluation.evaluation import evaluate_splits
 from povlib.evaluation.splits import Split, cross_fitting, holdout_split
 from povlib.learners.truth import know_truth
 from povlib.measures import poverty_gap_index, poverty_rate
+from povlib.policies import POLICIES, Policy, yardsticks
 from povlib.policies.convex import fgt_loss
 
 SURVEY = povlib.simulate(1500, seed=1)
@@ -119,6 +120,39 @@ def test_oracle_and_usi_costs_by_hand():
     solved = povlib.evaluate(survey, policies=["oracle", "usi"])
     assert solved.costs(target=0.25)["cost"].tolist() == pytest.approx([0.75, 1.0])
     assert solved.costs(target=0.24)["cost"].tolist() == pytest.approx([1.0, 2.0])
+
+
+def test_costs_and_transfers_are_cash():
+    cash = np.where(SURVEY.predictors["area"] == "urban", 1.3, 0.7)
+    solved = povlib.evaluate(replace(SURVEY, cash=cash), holdout=True)
+    scored, paid = solved.scored, solved.transfers(target=0.05)
+    costs = solved.costs(target=0.05).dropna(subset="cost")
+    assert len(costs) == 9
+    for policy, row in costs.iterrows():
+        after = scored.consumption + paid[policy] / scored.cash
+        assert row["cost"] == pytest.approx(np.average(paid[policy], weights=scored.people))
+        assert row["post_rate"] == pytest.approx(
+            poverty_rate(after, scored.people, line=scored.line)
+        )
+    assert paid["usi"].nunique() == 1 and paid["binary_gap"].nunique() == 2
+    lacking = np.maximum(scored.line - scored.consumption, 0) * scored.cash
+    assert solved.transfers(target=0)["oracle"].to_numpy() == pytest.approx(lacking, abs=1e-6)
+
+
+def test_the_forecast_is_the_one_that_the_gap_rule_used(solved):
+    paid = np.maximum(SURVEY.line - solved.forecast.quantile(0.1), 0)
+    budget = np.average(paid, weights=SURVEY.people)
+    assert solved.transfers(budget=budget)["gap"].to_numpy() == pytest.approx(paid, abs=1e-8)
+    levels = np.where(np.arange(1500) % 2, 0.1, 0.5)
+    assert solved.forecast.quantile(levels)[1::2] == pytest.approx(
+        solved.forecast.quantile(0.1)[1::2]
+    )
+
+
+def test_a_policy_of_ones_own_is_scored_like_the_others():
+    policies = {"own": Policy("Everybody alike", yardsticks.usi), "usi": POLICIES["usi"]}
+    costs = evaluate_splits(SURVEY, [holdout_split(SURVEY, 0)], policies=policies).costs()
+    assert costs.at["own", "cost"] == costs.at["usi", "cost"] > 0
 
 
 def test_folds_are_whole_clusters_and_holdouts_keep_strata():

@@ -1,6 +1,6 @@
 """Each fast solver against a slow, obvious one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -92,6 +92,63 @@ def test_rate_is_as_good_as_a_programme_over_all_transfers(budget):
     assert shares @ truth.cdf(LINE - paid) == pytest.approx(best.fun, abs=1e-3)
 
 
+def priced_problem(households, seed):
+    problem, truth = lognormal_problem(households, seed)
+    return replace(problem, cash=np.random.default_rng(seed).uniform(0.6, 1.3, households)), truth
+
+
+@pytest.mark.parametrize(
+    ("solve", "loss"),
+    [
+        (convex.gap, convex.fgt_loss(LINE, 1)),
+        (convex.welfare, lambda y: -np.log(y)),
+        (lambda p: convex.minimise_convex(p, convex.fgt_loss(LINE, 2)), convex.fgt_loss(LINE, 2)),
+    ],
+)
+def test_where_prices_differ_a_budget_of_cash_is_best_spent(solve, loss):
+    problem, truth = priced_problem(7, seed=2)
+    draws, shares = truth.ppf((np.arange(2000)[:, None] + 0.5) / 2000), problem.shares
+
+    def expected(paid):
+        return shares @ loss(draws + paid / problem.cash).mean(axis=0)
+
+    spend = {"type": "eq", "fun": lambda paid: shares @ paid - 0.5}
+    best = minimize(expected, np.full(7, 0.5), bounds=[(0, None)] * 7, constraints=spend, tol=1e-12)
+    assert solve(problem).at_budget(0.5) == pytest.approx(best.x, abs=0.02)
+
+
+def test_where_prices_differ_rate_matches_a_programme_in_cash():
+    problem, truth = priced_problem(150, seed=3)
+    grid, shares = np.linspace(0, LINE, 61), problem.shares
+    paid = rate.rate(problem).at_budget(0.5)
+    best = linprog(
+        (shares[:, None] * truth.cdf(LINE - grid[:, None]).T).ravel(),
+        [np.outer(shares * problem.cash, grid).ravel()],
+        [shares @ paid],
+        np.kron(np.eye(150), np.ones(61)),
+        np.ones(150),
+    )
+    assert shares @ truth.cdf(LINE - paid / problem.cash) == pytest.approx(best.fun, abs=1e-3)
+
+
+@pytest.mark.parametrize("make", [lognormal_problem, priced_problem])
+def test_with_a_known_forecast_the_binary_amount_is_the_best_in_expectation(make):
+    problem, truth = make(400, seed=4)
+    shares, budget = problem.shares, 0.5
+
+    def lifted(paid):
+        return truth.cdf(LINE) - truth.cdf(LINE - paid / problem.cash)
+
+    def at_best(amount):
+        queue = ranked_queue(lifted(amount), np.full(400, amount), shares, np.arange(400))
+        return shares @ lifted(queue.transfers(budget))
+
+    paid = binary.binary_rate(problem).at_budget(budget)
+    assert len(np.unique(paid)) == 2 and shares @ paid <= budget
+    best = max(map(at_best, binary.cash_amounts(problem)))
+    assert shares @ lifted(paid) == pytest.approx(best, rel=0.02)
+
+
 def test_alpha_valid_transfers_sit_where_the_density_is_alpha():
     problem, truth = lognormal_problem(40, seed=1)
     amounts, poor = rate.Densities.of(problem.forecast, LINE).alpha_valid(0.2)
@@ -144,9 +201,8 @@ def test_the_binary_amount_is_the_best_of_all_tried_one_by_one(ask):
             total += part * shares[household] * true[household, column]
         return total
 
-    for budget, column in zip(
-        budgets, binary.best_amounts(survey, gain, priority, budgets), strict=True
-    ):
+    chosen = binary.best_amounts(true.T, shares, np.array(gain.amounts), priority, budgets)
+    for budget, column in zip(budgets, chosen, strict=True):
         best = max(gained(other, budget) for other in range(len(gain.amounts)))
         assert gained(column, budget) == pytest.approx(best)
 

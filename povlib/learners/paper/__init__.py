@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 from povlib.errors import InputError
-from povlib.learners.forecast import Model, Needs
+from povlib.learners.forecast import Model, Needs, in_order
 from povlib.surveys.survey import Survey
 
 
@@ -56,7 +56,7 @@ class PaperLearner:
             )
         from povlib.learners.paper.model import fit_model
 
-        return fit_model(training, needs, seed, **vars(self))
+        return fit_model(in_order(training), needs, seed, **vars(self))
 
 
 learn = PaperLearner()

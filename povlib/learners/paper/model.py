@@ -69,7 +69,7 @@ class PaperForecast:
     def _quantiles(self) -> QuantileTable:
         return _trained(self.model.quantiles, "quantiles").forecast(self.x)
 
-    def quantile(self, level: float) -> Floats:
+    def quantile(self, level: float | Floats) -> Floats:
         return self._quantiles.quantile(level)
 
     def expect(self, asked: Expectation) -> Floats:
