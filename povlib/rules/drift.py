@@ -47,6 +47,15 @@ def profile_of(answers: pd.Series, weight: Floats) -> Profile:
     return Profile(cuts=cuts, population=shares(weights), sample=shares(households))
 
 
+def size_limit(sizes: Floats) -> float:
+    """The most members that a household can be believed to have, in a country with these sizes.
+
+    >>> size_limit(np.arange(1.0, 13)), size_limit(np.r_[np.ones(50), np.full(10, 33), 51])
+    (40.0, 70.0)
+    """
+    return float(np.ceil(max(40, 2 * blurred(sizes).max(), sizes.max()) / 10) * 10)
+
+
 def difference(question: Question, counts: Ints, surveyed: int) -> str | None:
     """The largest difference in words, if the registry is unlike the population and the sample."""
     seen = counts / counts.sum()
