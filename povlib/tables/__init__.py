@@ -1,1 +1,1 @@
-"""Tables as people save them: CSV, Excel, Stata, SPSS and Parquet, read one way."""
+"""Tables as people save them: text, spreadsheets, Stata, SPSS, SAS, R and Parquet."""

@@ -24,7 +24,8 @@ YES_NO = {
     **dict.fromkeys(["nein", "falsch"], 0.0),
 }
 
-_INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0xAD])
+_INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200E, 0x200F, 0x61C, 0xAD])
+_MARKS = {0x66B: ".", 0x66C: "'", 0xFF0E: ".", 0xFF0C: ",", 0xFF0D: "-"}  # Arabic, full-width
 _WHOLE = re.compile(r"([+-]?\d+)(?:\.0+|,00?)")
 
 
@@ -47,13 +48,24 @@ def text_of(value: Any) -> str:
     return str(value)
 
 
+def western_digits(text: str) -> str:
+    """The digits of any script as 0 to 9, and their marks as those of English.
+
+    >>> western_digits("٦٫٥"), western_digits("१२ m²")
+    ('6.5', '12 m²')
+    """
+    if text.isascii():
+        return text
+    return re.sub(r"\d", lambda digit: str(unicodedata.decimal(digit[0])), text.translate(_MARKS))
+
+
 def spelling(value: Any) -> str:
     """What two ways of writing one answer, or one column's name, have in common.
 
     >>> spelling(" TÔLE"), spelling("1.0"), spelling(1)
     ('tôle', '1', '1')
     """
-    text = text_of(value).casefold().replace("’", "'")
+    text = western_digits(text_of(value)).casefold().replace("’", "'")
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text
 

@@ -105,7 +105,7 @@ def _decoded(path: Path, layout: Layout, notes: list[str]) -> _Text:
     if len(re.findall(rb"[\0-\x08]", start)) > 1 + len(start) / 100:
         raise InputError(
             f"{path.name} is not a table in a format that povlib reads. Save it as CSV, Excel, "
-            "Stata, SPSS or Parquet."
+            "Stata, SPSS, SAS, R or Parquet."
         )
     with decoding.open_bytes(path) as file:
         legacy = None if marked else decoding.legacy_encoding(file)

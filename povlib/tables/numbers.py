@@ -8,6 +8,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from povlib.arrays import Bools, Floats
+from povlib.tables.cells import text_of, western_digits
 
 Mark = Literal[".", ","]
 
@@ -32,9 +33,11 @@ def _without(text: pd.Series, pattern: str, instead: str = "") -> pd.Series:
 
 
 def bare(text: pd.Series) -> pd.Series:
-    """Without the spaces, currency signs and typographic minus that surround a number."""
+    """Without the spaces, currency signs and typographic minus that surround a number, in 0-9."""
     text = text.astype("str")
-    if text.str.contains(r"[^\d.,+-]").any():
+    if text.str.contains(r"[^0-9.,+-]").any():
+        foreign = text.str.contains(r"[^\x00-\x7f]")
+        text = text.mask(foreign, text[foreign].map(text_of).map(western_digits).astype("str"))
         text = _without(_without(text, _TRIMMINGS), "−", "-")
     return text
 

@@ -21,9 +21,27 @@ _SETTINGS = {
     "Excel": {"sheet", "header_row"},
     "Stata": {"encoding"},
     "SPSS": {"encoding"},
+    "SAS": {"encoding"},
+    "SAS transport": {"encoding"},
     "R": {"encoding", "sheet"},
 }
-_SUFFIXES = {".xlsx": "Excel", ".dta": "Stata", ".sav": "SPSS", ".parquet": "Parquet"}
+# How each format starts. Whatever else there is, is read as text.
+_SIGNATURES = {
+    "Parquet": rb"PAR1",
+    "Stata": rb"<stata_dta>|[f-s][\x00-\x02]\x01",
+    "SPSS": rb"\$FL[23]",
+    "SPSS portable": rb"(?s).{440,480}SPSSPORT",
+    "SAS": rb"\0{12}\xc2\xea\x81\x60",
+    "SAS transport": rb"HEADER RECORD\*{7}LIB",
+    "R": rb"RD[XAB][23]\r?\n|X\n\0\0\0[\x02\x03]|A\r?\n[23]\r?\n\d{6}",
+    "Excel": rb"\xd0\xcf\x11\xe0|PK\x03\x04",
+}
+_SUFFIXES = {
+    **{".dta": "Stata", ".sav": "SPSS", ".zsav": "SPSS", ".parquet": "Parquet"},
+    **{".rds": "R", ".rdata": "R", ".rda": "R", ".sas7bdat": "SAS", ".xpt": "SAS transport"},
+    **{".por": "SPSS portable", ".xlsx": "Excel", ".ods": "OpenDocument"},
+}
+_START = 512  # bytes that tell the format
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
@@ -74,35 +92,26 @@ def _refuse_settings(layout: Layout, kind: str, name: str) -> None:
 
 
 def _kind(start: bytes) -> str:
-    if start.startswith(b"PAR1"):
-        return "Parquet"
-    if start.startswith((b"$FL2", b"$FL3")):
-        return "SPSS"
-    if re.match(rb"RD[XAB][23]\n|X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}", start):
-        return "R"
-    if start.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
-        return "Excel"
-    old_stata = len(start) > 3 and 102 <= start[0] <= 115 and start[1] <= 2 and start[2] == 1
-    return "Stata" if old_stata or start.startswith(b"<stata_dta>") else "CSV"
+    return next((kind for kind, mark in _SIGNATURES.items() if re.match(mark, start)), "CSV")
 
 
 def _is_workbook(path: Path) -> bool:
     with zipfile.ZipFile(path) as archive:
         members = archive.namelist()
-    if "content.xml" in members or "xl/workbook.bin" in members:
+    if "xl/workbook.bin" in members:  # whose merged cells cannot be told from empty ones
         raise InputError(
             f"{path.name} is a kind of spreadsheet that is not read. Save it as .xlsx."
         )
-    return "[Content_Types].xml" in members
+    return "[Content_Types].xml" in members or "content.xml" in members
 
 
 def _open_file(path: Path, layout: Layout) -> Table:
     with path.open("rb") as file:
-        start = file.read(16)
+        start = file.read(_START)
     kind = _kind(start)
     if kind == "CSV" or (start.startswith(b"PK") and not _is_workbook(path)):
         with decoding.open_bytes(path) as file:
-            kind = _kind(file.read(16))
+            kind = _kind(file.read(_START))
         if kind != "CSV":
             return _open_unpacked(path, layout)
     if kind == "CSV" and (named := _SUFFIXES.get(path.suffix.lower())):
@@ -125,9 +134,9 @@ def _open_file(path: Path, layout: Layout) -> Table:
         from povlib.tables.r_data import open_r
 
         return open_r(path, layout)
-    from povlib.tables.labelled import open_spss, open_stata
+    from povlib.tables.labelled import open_spss_or_sas, open_stata
 
-    return (open_stata if kind == "Stata" else open_spss)(path, layout)
+    return open_stata(path, layout) if kind == "Stata" else open_spss_or_sas(path, kind, layout)
 
 
 def _open_unpacked(path: Path, layout: Layout) -> Table:
@@ -151,12 +160,19 @@ def _open_unpacked(path: Path, layout: Layout) -> Table:
 
 def _open_parquet(path: Path) -> Table:
     import pyarrow as pa
-    from pyarrow import parquet
+    from pyarrow import compute, parquet
 
     with parquet.ParquetFile(path) as file:
         schema, rows = file.schema_arrow, file.metadata.num_rows
     names = schema.names
     categorical = {at for at, kind in enumerate(schema.types) if pa.types.is_dictionary(kind)}
+
+    def plain(cells: pa.Array, verbatim: bool) -> pa.Array:
+        """Decimals go by way of their digits, so that 2.15 is 2.15 and a long id stays whole."""
+        if not pa.types.is_decimal(cells.type):
+            return cells
+        digits = compute.replace_substring_regex(cells.cast(pa.string()), r"\.0+$", "")
+        return digits if verbatim else digits.cast(pa.float64())
 
     def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
         wanted = [names[at] for at in positions]
@@ -165,7 +181,8 @@ def _open_parquet(path: Path) -> Table:
         exact = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}.get
         with parquet.ParquetFile(path, buffer_size=1 << 18, pre_buffer=False) as file:
             for batch in file.iter_batches(size, columns=wanted, use_threads=False):
-                frame = batch.select(wanted).to_pandas(
+                cells = [plain(batch[names[at]], at in verbatim) for at in positions]
+                frame = pa.table(cells, names=wanted).to_pandas(
                     ignore_metadata=True, types_mapper=exact, split_blocks=True
                 )
                 frame = frame.set_axis(positions, axis=1)

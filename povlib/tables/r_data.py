@@ -74,7 +74,9 @@ def open_r(path: Path, layout: Layout) -> Table:
         chosen = _chosen(frames, path.name, layout.sheet)
         frame = convert(chosen).reset_index(drop=True)
         labels, value_labels = {}, {}
-        for name, column in zip(convert(_entries(chosen.attributes)["names"]), chosen.value):  # noqa: B905
+        for name, column in zip(
+            convert(_entries(chosen.attributes)["names"]), chosen.value, strict=True
+        ):
             attributes = _entries(column.attributes)
             if "label" in attributes:
                 labels[text_of(name)] = text_of(convert(attributes["label"])[0])

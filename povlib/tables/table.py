@@ -75,13 +75,32 @@ class Table:
             positions.setdefault(_loose(name), []).append(position)
         return positions
 
+    @cached_property
+    def _in_groups(self) -> dict[str, list[int]]:
+        """Forms export `roof` as `dwelling/roof`. A dot or dash may instead be part of a name."""
+        positions: dict[str, list[int]] = {}
+        for mark in "/:.-":
+            parts = {
+                at: name.rpartition(mark) for at, name in enumerate(self.names) if mark in name
+            }
+            if mark in "/:" or len({part[0] for part in parts.values()}) < len(parts):
+                for position, part in parts.items():
+                    positions.setdefault(_loose(part[2]), []).append(position)
+        return positions
+
     def __contains__(self, name: str) -> bool:
-        return _loose(name) in self._positions
+        return _loose(name) in self._positions or _loose(name) in self._in_groups
 
     def position(self, name: str) -> int:
         """Where a column is, whatever the letter case, accents and spaces of its name."""
         alike = self._positions.get(_loose(name), [])
         found = [position for position in alike if self.names[position] == name] or alike
+        if not found and (found := self._in_groups.get(_loose(name), [])):
+            written = examples(self.names[position] for position in found)
+            if len(found) > 1:
+                raise InputError(f"{self.name}: {name!r} could be any of {written}. Rename one.")
+            if (note := f"{self.name}: {name!r} was read from {written}.") not in self.notes:
+                self.notes.append(note)
         if not found:
             hint = suggestion(name, self.names) or f" It has {examples(self.names, 30)}."
             raise InputError(f"{self.name} has no column {name!r}.{hint}")

@@ -1,85 +1,35 @@
-"""Excel workbooks, old and new."""
+"""Excel and OpenDocument workbooks: which sheet holds the table, and where on it."""
 
-import io
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
 from povlib.errors import InputError, suggestion
-from povlib.tables import limits, numbers
+from povlib.tables import numbers
 from povlib.tables.cells import examples, spelling, text_of
 from povlib.tables.header import ROWS_SEARCHED, column_names, find_header, is_footnote
+from povlib.tables.sheets import Sheet, read_sheets
 from povlib.tables.table import CHUNK_CELLS, Layout, Table
 
-Rows = Callable[[], Iterator[Sequence[Any]]]
 
-
-def _new_sheets(path: Path) -> dict[str, Rows]:
-    import openpyxl
-
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise InputError(
-                f"{path.name} unpacks to over {limits.UNPACKED_BYTES:,} bytes, which is the "
-                "limit. Save the sheet as CSV."
-            )
-    with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-        book = openpyxl.load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-
-    def rows(sheet: Any) -> Iterator[Sequence[Any]]:
-        sheet.reset_dimensions()  # some programs record the wrong ones
-        for row in sheet.iter_rows():
-            yield [_shown(cell) for cell in row]
-
-    return {sheet.title: partial(rows, sheet) for sheet in book.worksheets}
-
-
-def _shown(cell: Any) -> Any:
-    """A cell's value; but an identifier formatted as 0000007 keeps its zeros."""
-    value = cell.value
-    if type(value) is int and (digits := cell.number_format).startswith("00"):
-        return str(value).zfill(len(digits)) if not digits.strip("0") else value
-    return value
-
-
-def _old_sheets(path: Path) -> dict[str, Rows]:
-    import xlrd
-
-    def rows(sheet: Any) -> Iterator[Sequence[Any]]:
-        for row in sheet.get_rows():
-            yield [
-                xlrd.error_text_from_code[cell.value]
-                if cell.ctype == xlrd.XL_CELL_ERROR
-                else cell.value
-                for cell in row
-            ]
-
-    book = xlrd.open_workbook(str(path), logfile=io.StringIO())
-    return {sheet.name: partial(rows, sheet) for sheet in book.sheets()}
-
-
-def _is_table(rows: Rows) -> bool:
+def _is_table(sheet: Sheet) -> bool:
     """Cover sheets and notes have no two rows of three cells, with a digit among them."""
-    filled = ([text for cell in row if (text := text_of(cell))] for row in islice(rows(), 60))
+    filled = ([*filter(None, map(text_of, row))] for row in islice(sheet.rows(), 60))
     wide = [cells for cells in filled if len(cells) > 2]
     return len(wide) > 1 and any(cell[0].isdigit() for cells in wide for cell in cells)
 
 
-def _chosen(sheets: dict[str, Rows], name: str, wanted: str | None) -> Rows:
+def _chosen(sheets: dict[str, Sheet], name: str, wanted: str | None) -> Sheet:
     if wanted is not None:
-        for title, rows in sheets.items():
+        for title, sheet in sheets.items():
             if spelling(title) == spelling(wanted):
-                return rows
+                return sheet
         hint = suggestion(wanted, sheets) or f" It has {examples(sheets, 20)}."
         raise InputError(f"{name} has no sheet {wanted!r}.{hint}")
-    tables = [title for title, rows in sheets.items() if _is_table(rows)] or [
-        title for title, rows in sheets.items() if any(map(any, islice(rows(), ROWS_SEARCHED)))
+    tables = [title for title, sheet in sheets.items() if _is_table(sheet)] or [
+        title for title, sheet in sheets.items() if sheet.cells.start is not None
     ]
     if len(tables) > 1:
         raise InputError(
@@ -90,15 +40,27 @@ def _chosen(sheets: dict[str, Rows], name: str, wanted: str | None) -> Rows:
 
 
 def open_workbook(path: Path, layout: Layout) -> Table:
-    sheets = _new_sheets(path) if zipfile.is_zipfile(path) else _old_sheets(path)
-    rows = _chosen(sheets, path.name, layout.sheet)
-    top = list(islice(rows(), ROWS_SEARCHED))
-    header = find_header(top, path.name, layout.header_row)
-    names = column_names(top[header])
+    sheet = _chosen(read_sheets(path), path.name, layout.sheet)
+    top = list(islice(sheet.rows(), ROWS_SEARCHED))
+    # A heading merged across columns is one cell: neither a row of names, nor several of them.
+    spread = {
+        (row, column)
+        for (row, left), (_, right) in sheet.merged
+        if row < len(top)
+        for column in range(left + 1, min(right + 1, len(top[row])))
+    }
+    plain = [
+        [None if (at, column) in spread else cell for column, cell in enumerate(row)]
+        for at, row in enumerate(top)
+    ]
+    header = find_header(plain, path.name, layout.header_row)
+    if layout.header_row is None:  # names merged down two rows end where the others stand
+        header = max([header, *(end[0] for start, end in sheet.merged if start[0] == header)])
+    names = column_names(plain[header])
     notes: list[str] = []
 
     def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
-        filled = (row for row in islice(rows(), header + 1, None) if any(map(text_of, row)))
+        filled = (row for row in islice(sheet.rows(), header + 1, None) if any(map(text_of, row)))
         size = max(CHUNK_CELLS // 4 // len(names), 100)
         chunk = list(islice(filled, size))
         while chunk:
