@@ -19,7 +19,7 @@ _RICHEST_MEDIAN = 50  # times the line: beyond the richest country's
 _FEW_POOR, _FEW_CLUSTERS, _FEW_LEFT_POOR = 50, 30, 10
 
 
-def guarded(survey: Survey, study: Study) -> Survey:
+def guarded(survey: Survey, study: Study, tables: object = None) -> Survey:
     """The survey with its warnings. A mistake that makes the result wrong is an error."""
     assert study.consumption is not None
     accepted = [name for name, question in study.predictors.items() if question.accept]
