@@ -96,7 +96,7 @@ pages.show(
 order = "more" if paid[1] > paid[0] else "no more"
 pages.paragraph(
     f"A budget of {formats.per_day(budget)} a person a day buys a level of "
-    f"{formats.percent(level)}. Every region that is paid ends with that poverty rate, and a region "
+    f"{formats.percent(level)}. Every region that is paid ends with that poverty rate, and one "
     "that was below it already gets nothing. A proxy means test would rank the farmers ahead of "
     f"the herders. This rule pays the herders {order} than the farmers, "
     f"{formats.per_day(paid[1])} against {formats.per_day(paid[0])}: what counts is the lower tail."

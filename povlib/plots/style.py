@@ -7,14 +7,12 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 import matplotlib as mpl
-import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter
 
 from povlib import formats
-from povlib.policies import POLICIES
 
 Options = ParamSpec("Options")
 
@@ -47,7 +45,14 @@ POLICY_COLOURS = defaultdict(
 )
 
 LOOK: dict[Any, Any] = {
-    **sns.axes_style("whitegrid"),
+    "axes.axisbelow": True,
+    "axes.edgecolor": "#CCCCCC",
+    "axes.grid": True,
+    "patch.edgecolor": "white",
+    "patch.force_edgecolor": True,
+    "xtick.bottom": False,
+    "ytick.left": False,
+    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], "#262626"),
     "font.family": "DejaVu Sans",
     "font.size": 10.5,
     "axes.titlesize": 11,
@@ -70,7 +75,7 @@ def styled(draw: Callable[Options, Figure]) -> Callable[Options, Figure]:
     def in_style(*args: Options.args, **options: Options.kwargs) -> Figure:
         with mpl.rc_context(LOOK):
             figure = draw(*args, **options)
-            figure.draw_without_rendering()  # tick labels take the settings in force when made
+            figure.findobj()  # makes the ticks, which take the settings then in force
         return figure
 
     return in_style
@@ -92,6 +97,8 @@ def panels(
 
 def policy_name(policy: str) -> str:
     """A policy's name for a reader: "Universal supplement" for ``usi``."""
+    from povlib.policies import POLICIES  # slow to import, and many pages never need it
+
     return POLICIES[policy].title if policy in POLICIES else policy
 
 

@@ -7,7 +7,7 @@ import povlib
 from povlib.errors import MissingData
 from povlib.results import cache
 
-CHAPTER = '''
+CHAPTER = """
 import os
 import pandas as pd
 import povlib
@@ -25,7 +25,7 @@ def costs(study, target=0.01, data=None):
     if not os.environ.get("FILES_AT_HAND"):
         raise MissingData(f"Download {study}.")
     return pd.DataFrame({"cost": [doubled(target), 1.0]}, pd.Index(["007", "NA"], name="who"))
-'''
+"""
 
 
 @pytest.fixture
