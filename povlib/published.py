@@ -26,9 +26,6 @@ CITATION = (
     '"What Would it Cost to End Extreme Poverty?"'
 )
 
-# The countries that the paper's world total omits for want of price levels (Section 5.1).
-WORLD_LEFT_OUT = ("CHI", "CUB", "IMN", "LIE", "MCO", "PRK", "TWN")
-
 
 @cache
 def _table(name: str) -> pd.DataFrame:
@@ -43,6 +40,11 @@ def figures() -> pd.DataFrame:
 
 def figure(name: str) -> float:
     """One number of `figures`.
+
+    Parameters
+    ----------
+    name
+        The number's name in that table.
 
     >>> figure("total_usd"), figure("ratio_to_ubi")
     (211000000000.0, 0.19)
@@ -74,14 +76,7 @@ def togo_accounts() -> pd.DataFrame:
 
     The paper rounds each entry to a million, so the parts can miss their sum by that much.
     """
-    millions = {
-        "transfers": (1505, 1777),
-        "screening": (16, 0),
-        "training_survey": (3, 3),
-        "administration": (18, 3),
-        "total": (1523, 1779),
-    }
-    return pd.DataFrame.from_dict(millions, orient="index", columns=["survey", "satellite"]) * 1e6
+    return _table("togo_accounts") * 1e6
 
 
 def exchange_rate_multipliers() -> pd.Series:
@@ -89,10 +84,7 @@ def exchange_rate_multipliers() -> pd.Series:
 
     The paper lists the countries where the two differ by 1% or more.
     """
-    dearer = {"SDN": 3.14, "AGO": 1.66, "YEM": 1.32, "BDI": 1.16, "SYR": 1.04, "IRN": 1.03}
-    dearer |= {"NPL": 1.02, "AUS": 1.02, "NRU": 1.02, "HTI": 1.01}
-    cheaper = {"IND": 0.99, "BGD": 0.98, "UGA": 0.98, "EGY": 0.83, "SSD": 0.75}
-    return pd.Series(dearer | cheaper, name="multiplier").rename_axis("iso3")
+    return _table("exchange_rates")["multiplier"].copy()
 
 
 def stated_support() -> pd.DataFrame:
@@ -102,10 +94,4 @@ def stated_support() -> pd.DataFrame:
     only OECD residents were asked. Table 1, which the paper takes from Banerjee, Duflo and
     Greenstone (2026).
     """
-    shares = {
-        "OECD": (0.735, 0.707, 0.595),
-        "Outside the OECD": (0.900, 0.905, float("nan")),
-        "All": (0.824, 0.813, 0.595),
-    }
-    columns = ["to_governments", "to_people", "would_donate"]
-    return pd.DataFrame.from_dict(shares, orient="index", columns=columns)
+    return _table("stated_support").copy()

@@ -37,7 +37,7 @@ def world(
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """The cost for the world, extrapolated from the paper's country costs."""
+    """The cost for the world, by the paper's line through its country costs."""
     from povlib.world.result import write_world
     from povlib.world.total import world_cost
 
@@ -63,10 +63,11 @@ def world(
 def _print_answer(cost: "WorldCost", when: str) -> None:
     percent, dollars = formats.percent, formats.dollars
     paid = (cost.countries["usd_per_year"] > 0).sum()
+    ends = formats.interval(cost.usd_low, cost.usd_high, dollars)
     print(
         f"The world's poverty rate is {percent(cost.poverty_rate)} {when}. Reaching "
         f"{formats.exact_percent(cost.target)} costs {dollars(cost.usd_per_year)} a year in 2023 "
-        f"US dollars\n(95% interval {formats.interval(cost.usd_low, cost.usd_high, dollars)}).\n"
+        f"US dollars\n(modelled; 95% interval {ends}).\n"
     )
     rows = {
         "National cap": percent(cost.national_cap, 2),
@@ -85,8 +86,6 @@ def _print_answer(cost: "WorldCost", when: str) -> None:
 
 
 def _print_details(cost: "WorldCost") -> None:
-    from povlib.world.exhibits import choices
-
     percent, dollars = formats.percent, formats.dollars
     if cost.usd_per_year:
         dearest = cost.countries.query("usd_per_year > 0").head(_DEAREST)
@@ -105,8 +104,11 @@ def _print_details(cost: "WorldCost") -> None:
             ),
         )
         print()
-        table = choices(cost)
-        print_table(list(table), table.to_numpy())
+        rows = [
+            (row.description, dollars(row.usd_per_year), f"{row.change:+.1%}")
+            for row in cost.sensitivity.itertuples()
+        ]
+        print_table(["One choice changed", "Total", "Change"], rows)
     for reason, countries in cost.left_out.groupby("reason"):
         print(f"\nLeft out ({reason}):\n  {'; '.join(countries['country'])}")
 
@@ -115,14 +117,14 @@ def fetch(
     out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
     year: Annotated[int, Option(help="The year that you mean to cost.")] = 2023,
     release: Annotated[str, Option(metavar="YYYYMMDD", help="PIP's release.")] = "20260324",
-    timeout: Annotated[float, Option(help="Seconds to wait for each reply.")] = 120.0,
+    timeout: Annotated[float, Option(help="Seconds to wait for each reply.")] = 200.0,
     base_url: Annotated[
         str | None,
         Option(metavar="URL", help="A mirror of all three services. Default: $POVLIB_BASE_URL."),
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print the releases as JSON.")] = False,
 ) -> None:
-    """Download the World Bank and UNHCR figures that `povlib world` reads."""
+    """Download the World Bank and UNHCR figures that `world` and `estimate` read."""
     from povlib.world import fetching, macro
 
     fetching.fetch(out, year=year, release=release, timeout=timeout, base_url=base_url)

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from time import sleep
 from typing import Any
@@ -15,6 +16,10 @@ _log = logging.getLogger(__name__)
 _ATTEMPTS = 5
 _LONGEST_WAIT = 300.0
 _LONGEST_QUOTE = 400
+
+
+class NoSuchRelease(InputError):
+    """PIP does not hold the version that was asked for."""
 
 
 @dataclass(frozen=True)
@@ -37,10 +42,13 @@ class Service:
             except httpx.RequestError as error:
                 trouble = f"could not be reached: {error}"
             else:
+                trouble, wait = f"answered HTTP {reply.status_code}", _wait_asked(reply) or wait
                 if reply.status_code != 429 and not reply.is_server_error:
-                    return self._json(reply)
-                trouble = f"answered HTTP {reply.status_code}"
-                wait = _wait_asked(reply) or wait
+                    body = self._json(reply)
+                    # PIP reports its own time-out with HTTP 200.
+                    if not (isinstance(body, dict) and body.get("ok") in (False, [False])):
+                        return body
+                    trouble = f"gave up with {quoted(body.get('error'))}"
             if wait > _LONGEST_WAIT:
                 raise self.failure(f"{trouble} and asks for a wait of {wait:g} s. Try again then")
             if attempt + 1 < _ATTEMPTS:
@@ -54,9 +62,13 @@ class Service:
         except ValueError:
             what = f"answered HTTP {reply.status_code} with {quoted(reply.text)}, which is not JSON"
             raise self.failure(what) from None
-        if not reply.is_success:
-            raise self.failure(f"answered HTTP {reply.status_code}: {_refusal(body)}")
-        return body
+        if reply.is_success:
+            return body
+        with suppress(AttributeError, KeyError, TypeError):
+            held = sorted({str(row["version"]) for row in body["details"]["valid"]}, reverse=True)
+            asked = reply.request.url.params["version"]
+            raise NoSuchRelease(f"{self.name} has no version {asked}. It has {quoted(held)}.")
+        raise self.failure(f"answered HTTP {reply.status_code}: {_refusal(body)}")
 
 
 def quoted(body: Any) -> str:
@@ -79,5 +91,5 @@ def _refusal(body: Any) -> str:
 def _wait_asked(reply: httpx.Response) -> float | None:
     """The seconds in a Retry-After header, or in PIP's "Try again in N seconds"."""
     header = re.fullmatch(r"(\d+)", reply.headers.get("Retry-After", ""))
-    found = header or re.search(r"again in (\d+) second", reply.text)
+    found = header or re.search(r"again in (\d+) second", reply.text[:1000])
     return float(found[1]) if found else None

@@ -1,7 +1,7 @@
 """The arithmetic of the world total (the paper's Section 5.1), on two tables indexed by ISO3.
 
 `sample` has the countries whose cost is known: `poverty_rate`, `gap_usd` (the whole poverty gap
-in dollars a year), `usd_per_year`, and `ratio`, the cost over the gap. `world` has every
+in dollars a year), `usd_per_year` at 1%, and `ratio`, the cost over the gap. `world` has every
 country's `poverty_rate` and `gap_usd`.
 """
 
@@ -11,11 +11,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from povlib import published
 from povlib.arrays import Floats
 
 RatioAtRate = Callable[[ArrayLike], Floats]
 
 RESAMPLES = 2000
+PUBLISHED_TARGET = published.figure("target")
+BEND = 1 / 3  # of a cost curve: the least-squares fit to the gap rule's in the built-in surveys
 
 
 def capped_rate(rates: ArrayLike, people: ArrayLike, cap: float) -> float:
@@ -33,6 +36,24 @@ def national_cap(rates: ArrayLike, people: ArrayLike, target: float) -> float:
     """
     corners = np.unique(np.append(np.asarray(rates), 0.0))  # it is linear between them
     return float(np.interp(target, [capped_rate(rates, people, t) for t in corners], corners))
+
+
+def national_cap_of(world: pd.DataFrame, target: float) -> float:
+    counted = world.dropna(subset="poverty_rate")
+    return national_cap(counted["poverty_rate"], counted["population"], target)
+
+
+def step(rates: ArrayLike, cap: float) -> Floats:
+    """The cost of bringing a rate down to `cap`, as a share of the cost of bringing it to 1%.
+
+    A cost is taken to be proportional to 1 - (cap / rate) ** BEND. The line knows nothing of rates
+    near 1%, where the cost at 1% vanishes, so the share is then of the cost from 2%.
+
+    >>> step([0.27, 0.08], 0.01).round(3), step([0.27, 0.08], 0.08).round(3)
+    (array([1., 1.]), array([0.5, 0. ]))
+    """
+    to_cap = 1 - (cap / np.maximum(rates, max(cap, 1e-12))) ** BEND
+    return to_cap / (1 - (PUBLISHED_TARGET / np.maximum(rates, 2 * PUBLISHED_TARGET)) ** BEND)
 
 
 def fit_ratio(
@@ -61,33 +82,35 @@ def fit_sample(sample: pd.DataFrame, degree: int = 1) -> RatioAtRate:
 
 
 def country_costs(
-    world: pd.DataFrame, cap: float, ratio_at: RatioAtRate, own: pd.Series | None = None
+    world: pd.DataFrame, cap: float, ratio_at: RatioAtRate, own: pd.DataFrame | None = None
 ) -> pd.Series:
-    """Each country's gap times its fitted ratio, or its `own` cost; nothing at or under the cap."""
-    costs = world["gap_usd"] * ratio_at(world["poverty_rate"])
+    """Each country's cost at the cap: by its fitted ratio, or by its row of `own`, a sample."""
+    rates = world["poverty_rate"]
+    costs = world["gap_usd"] * ratio_at(rates) * step(rates, cap)
     if own is not None:
-        costs = own.reindex(world.index).fillna(costs)
-    return costs.where(world["poverty_rate"] > cap, 0.0)
+        known = own["usd_per_year"] * step(own["poverty_rate"], cap)
+        costs = known.reindex(world.index).fillna(costs)
+    return costs.where(rates > cap, 0.0)
 
 
 def resampled_interval(
-    sample: pd.DataFrame, world: pd.DataFrame, cap: float, own: pd.Series | None, seed: int
+    sample: pd.DataFrame, world: pd.DataFrame, cap: float, own: pd.DataFrame | None, seed: int
 ) -> tuple[float, float]:
     """The middle 95% of the totals when the line is fitted to countries drawn with replacement."""
-    above = world[world["poverty_rate"] > cap]
-    known = pd.Series(own, dtype=float).reindex(above.index).dropna()
-    rate, gap = above.drop(known.index)[["poverty_rate", "gap_usd"]].dropna().to_numpy().T
+    for_each_dollar = country_costs(world, cap, np.ones_like, own).dropna()
+    rate = world["poverty_rate"].reindex(for_each_dollar.index).to_numpy()
+    fixed = for_each_dollar.index.isin([] if own is None else own.index)
     rates, ratios = sample[["poverty_rate", "ratio"]].to_numpy().T
     draws = np.random.default_rng(seed).integers(len(sample), size=(RESAMPLES, len(sample)))
-    totals = [gap @ fit_ratio(rates[drawn], ratios[drawn])(rate) for drawn in draws]
-    low, high = known.sum() + np.quantile(totals, [0.025, 0.975])
+    fitted = np.where(fixed, 1.0, [fit_ratio(rates[drawn], ratios[drawn])(rate) for drawn in draws])
+    low, high = np.quantile(fitted @ for_each_dollar.to_numpy(), [0.025, 0.975])
     return float(low), float(high)
 
 
 def leave_one_out(
-    sample: pd.DataFrame, world: pd.DataFrame, cap: float, own: pd.Series | None = None
+    sample: pd.DataFrame, world: pd.DataFrame, cap: float, own: pd.DataFrame | None = None
 ) -> pd.DataFrame:
-    """Each country's cost as the others' line predicts it, and the world's total without it."""
+    """Each published cost as the others' line predicts it, and the world's total without it."""
     rows = {}
     for iso3, country in sample.iterrows():
         ratio_at = fit_sample(sample.drop(iso3))
@@ -98,9 +121,3 @@ def leave_one_out(
             "world_usd_without": country_costs(world, cap, ratio_at, own).sum(),
         }
     return pd.DataFrame.from_dict(rows, orient="index")
-
-
-def total_at_share(sample: pd.DataFrame, world: pd.DataFrame, cap: float, share: float) -> float:
-    """The world's total if every cost in the sample were `share` of what it is."""
-    ratio_at = fit_ratio(sample["poverty_rate"], sample["ratio"] * share)
-    return float(country_costs(world, cap, ratio_at).sum())

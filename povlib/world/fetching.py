@@ -1,5 +1,6 @@
-"""Download what `world_cost` reads: PIP's poverty estimates, WDI's series and UNHCR's counts."""
+"""Download national statistics: PIP's poverty estimates, WDI's series and UNHCR's counts."""
 
+import logging
 import os
 import re
 from collections.abc import Iterator
@@ -11,16 +12,18 @@ from typing import Any
 import httpx
 import pandas as pd
 
-from povlib import __version__
+from povlib import __version__, prices
 from povlib.errors import InputError
 from povlib.output import whole_folder, write_csv, write_json
-from povlib.progress import track
+from povlib.progress import announce, track
 from povlib.world import macro
-from povlib.world.client import Service, quoted
+from povlib.world.client import NoSuchRelease, Service, quoted
 from povlib.world.countries import sample_table, world_table
 
 WORLD_BANK = "https://api.worldbank.org"
 UNHCR = "https://api.unhcr.org"
+
+_log = logging.getLogger(__name__)
 
 _FIRST_YEAR = 2007  # of the paper's oldest survey
 _ROWS_A_PAGE = 2000
@@ -31,20 +34,27 @@ def fetch(
     *,
     year: int = 2023,
     release: str = "20260324",
-    timeout: float = 120.0,
+    timeout: float = 200.0,
     base_url: str | None = None,
 ) -> Path:
-    """Download World Bank and UNHCR figures into the folder `out`, for :func:`world_cost`.
+    """Download World Bank and UNHCR figures, for :func:`world_cost` and :func:`estimate`.
 
-    The folder is written only once everything has arrived and passed the checks of `world_cost`.
-    Its ``releases.json`` records what each service sent. Other files in it are kept.
+    The folder is written only once everything has arrived and passed the checks of `world_cost`,
+    and is then returned. Its ``releases.json`` records what each service sent.
 
-    :param year: the year that you mean to cost, and that of UNHCR's counts.
-    :param release: a release of the Poverty and Inequality Platform (PIP), as YYYYMMDD.
-    :param timeout: seconds to wait for each reply.
-    :param base_url: one address that serves the paths of all three services, such as a mirror.
-        By default ``$POVLIB_BASE_URL`` if that is set, else the services' own addresses.
-    :returns: the folder.
+    Parameters
+    ----------
+    out
+        The folder to write. Other files in it are kept.
+    year
+        The year that you mean to cost, and that of UNHCR's counts.
+    release
+        A release of the Poverty and Inequality Platform (PIP), as YYYYMMDD.
+    timeout
+        Seconds to wait for each reply. PIP itself gives up after 180.
+    base_url
+        One address that serves the paths of all three services, such as a mirror. By default
+        ``$POVLIB_BASE_URL`` if that is set, else the services' own addresses.
     """
     if not re.fullmatch(r"20\d{6}", release):
         raise InputError(f"Give PIP's release as a date, such as 20260324, not {release!r}.")
@@ -54,8 +64,6 @@ def fetch(
     if not 0 < timeout <= 3600:
         raise InputError(f"The timeout must be above 0 and at most 3,600 seconds, not {timeout:g}.")
     mirror = _mirror(base_url)
-    # Unpinned, PIP answers from its newest release, and in 2021 PPP.
-    version = f"{release}_2017_01_02_PROD"
     headers = {"User-Agent": f"povlib/{__version__}"}
     with (
         whole_folder(out) as draft,
@@ -64,20 +72,22 @@ def fetch(
         pip = Service("PIP", mirror or WORLD_BANK, client)
         wdi = Service("WDI", mirror or WORLD_BANK, client)
         unhcr = Service("UNHCR", mirror or UNHCR, client)
-        for name in track([macro.LINEUP, macro.SURVEYS], "PIP tables"):
-            write_csv(_poverty(pip, version, lined_up=name == macro.LINEUP), draft / name)
+        versions = _write_poverty(pip, release, draft)
         series, updated = {}, {}
         for code in track(macro.INDICATORS.values(), "WDI series"):
             series[code], updated[code] = _indicator(wdi, code, release_year)
         write_csv(pd.concat(series.values()), draft / macro.WDI)
-        write_csv(_displaced(unhcr, year), draft / macro.displaced_file(year))
+        if (displaced := _displaced(unhcr, year)) is None:
+            _log.warning("Note: UNHCR has no counts for %d, so none were written.", year)
+        else:
+            write_csv(displaced, draft / macro.displaced_file(year))
         record = {
             "format_version": macro.FORMAT_VERSION,
             "povlib_version": __version__,
             "fetched": datetime.now(UTC).date().isoformat(),
-            "pip": {"address": pip.address, "version": version},
+            "pip": {"address": pip.address, **versions},
             "wdi": {"address": wdi.address, "last_updated": updated},
-            "unhcr": {"address": unhcr.address, "year": year},
+            "unhcr": {"address": unhcr.address, "year": None if displaced is None else year},
         }
         write_json(record, draft / macro.RELEASES)
         _check(draft, year)
@@ -101,11 +111,16 @@ def _mirror(base_url: str | None) -> str | None:
 def _check(draft: Path, year: int) -> None:
     try:
         figures = macro.read_macro(draft, year)
-        world_table(figures, year)
         sample_table(figures)
+        years = [each for each in figures.lineup.index.unique("year") if figures.covers(each)]
+        world_table(figures, year if year in years else max(years, default=year))
+        if (draft / macro.LINEUPS[2021]).exists():
+            macro.read_lineup(draft, 2021)
     except InputError as error:
         found = str(error).replace(f"{draft}{os.sep}", "")
         raise InputError(f"The download is unusable, so nothing was written. {found}") from error
+    if year not in years:
+        _log.warning("Note: PIP or WDI lacks %d. Both have up to %d.", year, max(years))
 
 
 @contextmanager
@@ -118,13 +133,32 @@ def _expected_layout(service: Service) -> Iterator[None]:
         raise service.failure(f"sent a reply in a layout new to povlib ({error!r})") from error
 
 
-def _poverty(pip: Service, version: str, *, lined_up: bool) -> pd.DataFrame:
-    query = {"country": "all", "year": "all", "povline": str(macro.LINE), "version": version}
+def _write_poverty(pip: Service, release: str, draft: Path) -> dict[str, str | None]:
+    """PIP's tables, and the versions that they are of. Unpinned, PIP answers from its newest."""
+    old, new = (f"{release}_{ppp}_01_02_PROD" for ppp in (2017, 2021))
+    try:
+        write_csv(_poverty(pip, old, 2017, lined_up=True), draft / macro.LINEUP)
+    except NoSuchRelease as error:
+        raise InputError(f"{error} Give --release the date of one in 2017 PPP.") from None
+    write_csv(_poverty(pip, old, 2017, lined_up=False), draft / macro.SURVEYS)
+    try:
+        write_csv(_poverty(pip, new, 2021, lined_up=True), draft / macro.LINEUPS[2021])
+    except NoSuchRelease:
+        _log.warning("Note: release %s has no figures in 2021 PPP, so none were written.", release)
+        return {"version": old, "version_2021": None}
+    return {"version": old, "version_2021": new}
+
+
+def _poverty(pip: Service, version: str, ppp: int, *, lined_up: bool) -> pd.DataFrame:
+    announce(f"Asking PIP for its {'yearly' if lined_up else 'survey'} figures in {ppp} PPP")
+    line = str(prices.INTERNATIONAL_LINE[ppp])
+    query = {"country": "all", "year": "all", "povline": line, "version": version}
     rows = pip.get("/pip/v1/pip", **query, fill_gaps=str(lined_up).lower(), format="json")
     if not rows or not isinstance(rows, list):
         raise pip.failure(f"sent {quoted(rows)} and no estimates")
     with _expected_layout(pip):
-        table = pd.DataFrame(rows)[list(macro.PIP_COLUMNS)]
+        table = pd.DataFrame(rows)
+        table = table[[*macro.PIP_COLUMNS, *table.columns.intersection(macro.PIP_LABELS)]]
         return table[table["reporting_year"] >= _FIRST_YEAR]
 
 
@@ -157,14 +191,16 @@ def _indicator(wdi: Service, code: str, last_year: int) -> tuple[pd.DataFrame, s
     return pd.DataFrame(known, columns=["iso3", "indicator", "year", "value"]), dates.pop()
 
 
-def _displaced(unhcr: Service, year: int) -> pd.DataFrame:
-    """People by country of asylum, whatever their origin, at the end of the year."""
+def _displaced(unhcr: Service, year: int) -> pd.DataFrame | None:
+    """People by country of asylum at the end of the year, or None if UNHCR lacks that year."""
     query: dict[str, Any] = {"yearFrom": year, "yearTo": year, "coa_all": "true"}
     items, page, pages = [], 0, 1
     with _expected_layout(unhcr):
         while page < pages:
             page += 1
             body = unhcr.get("/population/v1/population/", **query, limit=_ROWS_A_PAGE, page=page)
+            if body["items"] == [] and page == 1:
+                return None
             if not body["items"] or int(body["page"]) != page:
                 raise unhcr.failure(f"did not send page {page} of its counts for {year}")
             items += body["items"]

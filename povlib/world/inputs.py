@@ -71,20 +71,21 @@ def read_countries(
 ) -> CountryTable:
     """The columns `iso3`, `year` if `yearly`, and those named. A missing `optional` one is blank.
 
-    `aliases` gives the other name that a column may have, and `label` names a DataFrame.
+    An optional column holds numbers unless it is among `text`. `aliases` gives the other name that
+    a column may have, and `label` names a DataFrame.
     """
     table = open_table(source)
-    numeric = [*(["year"] if yearly else []), *numbers, *optional]
+    numeric = [*(["year"] if yearly else []), *numbers, *(n for n in optional if n not in text)]
     found = {name: name for name in ["iso3", *text, *numeric]}
     if aliases and any(alias in table for alias in aliases.values()):
         found = {name: name if name in table else aliases.get(name, name) for name in found}
     found = {name: at for name, at in found.items() if at in table or name not in optional}
-    words = ["iso3", *text]
+    words = [name for name in ["iso3", *text] if name in found]
     columns = table.read(found.values(), verbatim=[found[name] for name in words])
     for note in table.notes:
         _log.warning("Note: %s", note)
     rows = pd.DataFrame({name: columns[found[name]].text().str.strip() for name in words})
-    rows["iso3"] = rows["iso3"].str.upper()
+    rows = rows.assign(iso3=rows["iso3"].str.upper(), **{n: "" for n in text if n not in found})
     name_of_table = label if isinstance(source, pd.DataFrame) else str(source)
     for name in numeric:
         rows[name] = float("nan")

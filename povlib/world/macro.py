@@ -15,7 +15,8 @@ FORMAT_VERSION = 1
 LINE = prices.INTERNATIONAL_LINE[2017]
 SHARES = ["poverty_rate", "poverty_gap_index"]
 
-LINEUP = "pip_lineup_ppp2017.csv"
+LINEUPS = {ppp: f"pip_lineup_ppp{ppp}.csv" for ppp in prices.INTERNATIONAL_LINE}
+LINEUP = LINEUPS[2017]
 SURVEYS = "pip_survey_ppp2017.csv"
 WDI = "wdi.csv"
 PRICES = "conversion_factors.csv"
@@ -38,6 +39,8 @@ PIP_NAMES = {
     "population": "reporting_pop",
 }
 PIP_COLUMNS = (*PIP_NAMES.values(), "reporting_level", "welfare_type", "poverty_line")
+# How PIP came by a figure, and whether it is a nowcast. Not every release says.
+PIP_LABELS = ("estimation_type", "estimate_type")
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,21 +78,12 @@ def displaced_file(year: int) -> str:
 
 
 def read_macro(folder: str | Path | None, year: int = 2023, revenue: Source | None = None) -> Macro:
-    if folder is None:
-        raise MissingData("This needs `macro`, a folder that `povlib fetch --out macro` writes.")
-    folder = Path(folder)
-    remedy = f"Download the figures with: povlib fetch --out {folder}"
-    if folder.is_file():
-        raise InputError(f"{folder} is a file. Give the folder that holds {LINEUP} and {WDI}.")
-    if not folder.is_dir():
-        raise InputError(f"There is no folder {folder}. {remedy}")
+    folder = _holding(folder, LINEUP, SURVEYS, WDI)
     releases = read_releases(folder)
-    if lacking := [name for name in (LINEUP, SURVEYS, WDI) if not (folder / name).is_file()]:
-        raise InputError(f"{folder} has no {formats.listing(lacking)}. {remedy}")
     if revenue is None and (folder / REVENUE).exists():
         revenue = folder / REVENUE
     shares = pd.Series(dtype=float) if revenue is None else _revenue(revenue)
-    levels, notes = _prices(folder / PRICES)
+    levels, notes = _prices(folder / PRICES, 2017)
     if revenue is not None and year not in shares.index:
         notes.append(f"The table of government revenue has no figures for {year}.")
     displaced = folder / displaced_file(year)
@@ -106,18 +100,40 @@ def read_macro(folder: str | Path | None, year: int = 2023, revenue: Source | No
     )
 
 
+def read_lineup(folder: str | Path, ppp: int) -> pd.DataFrame:
+    """PIP's estimates at the line of that PPP round, by (iso3, year)."""
+    return _poverty(_holding(folder, LINEUPS[ppp]) / LINEUPS[ppp], ppp)
+
+
+def read_price_levels(folder: str | Path, ppp: int) -> pd.Series:
+    return _prices(Path(folder) / PRICES, ppp)[0]["price_level"]
+
+
+def _holding(given: str | Path | None, *names: str) -> Path:
+    if given is None:
+        raise MissingData("This needs `macro`, a folder that `povlib fetch --out macro` writes.")
+    folder, remedy = Path(given), f"Download the figures with: povlib fetch --out {given}"
+    if folder.is_file():
+        raise InputError(f"{folder} is a file. Give the folder that holds {names[0]}.")
+    if not folder.is_dir():
+        raise InputError(f"There is no folder {folder}. {remedy}")
+    if lacking := [name for name in names if not (folder / name).is_file()]:
+        raise InputError(f"{folder} has no {formats.listing(lacking)}. {remedy}")
+    return folder
+
+
 def read_releases(folder: Path) -> dict[str, Any] | None:
     path = folder / RELEASES
     return read_record(path, FORMAT_VERSION) if path.exists() else None
 
 
-def check_poverty(table: CountryTable) -> None:
+def check_poverty(table: CountryTable, ppp: int = 2017) -> None:
     """The checks that any source of poverty figures must pass."""
-    rates, gaps, line = (table.rows[name] for name in (*SHARES, "poverty_line"))
+    rates, gaps, line = table.rows[SHARES[0]], table.rows[SHARES[1]], prices.INTERNATIONAL_LINE[ppp]
     table.refuse(
-        (line - LINE).abs() > 1e-6,
-        f"'poverty_line' is not {LINE}",
-        f"The published costs are for ${LINE} a day at 2017 PPP: give figures for that line.",
+        (table.rows["poverty_line"] - line).abs() > 1e-6,
+        f"'poverty_line' is not {line:.2f}",
+        f"Give figures for ${line:.2f} a day at {ppp} PPP.",
         show="poverty_line",
     )
     for name in SHARES:
@@ -128,13 +144,14 @@ def check_poverty(table: CountryTable) -> None:
     table.refuse((gaps == 0) & (rates > 0.005), "people are poor but the gap index is 0", meaning)
 
 
-def _poverty(path: Path) -> pd.DataFrame:
+def _poverty(path: Path, ppp: int = 2017) -> pd.DataFrame:
     """One row for each country and year, of the several that PIP may give."""
     table = read_countries(
         path,
         yearly=True,
-        text=["country", "reporting_level", "welfare_type"],
+        text=["country", "reporting_level", "welfare_type", *PIP_LABELS],
         numbers=[*SHARES, "population", "poverty_line"],
+        optional=PIP_LABELS,
         aliases=PIP_NAMES,
     )
     rows = table.rows
@@ -143,7 +160,7 @@ def _poverty(path: Path) -> pd.DataFrame:
     known = rows["reporting_level"].isin(["national", "urban", "rural"])
     table.refuse(~known, "'reporting_level' is not national, urban or rural", "Correct it.")
     table.one_row_each("reporting_level", "welfare_type")
-    check_poverty(table)
+    check_poverty(table, ppp)
     key = ["iso3", "year"]
     # The paper measures consumption, which sorts before income.
     rows = rows.sort_values("welfare_type").drop_duplicates([*key, "reporting_level"])
@@ -153,8 +170,10 @@ def _poverty(path: Path) -> pd.DataFrame:
     rows = rows.set_index(key).sort_index()
     people = rows["population"].groupby(key).sum(skipna=False)
     counts = rows[SHARES].mul(rows["population"], axis="index").groupby(key).sum(skipna=False)
-    names = rows["country"].groupby(key).first()
-    return counts.div(people, axis="index").round(12).assign(population=people, country=names)
+    words = rows[["country", "welfare_type", "estimation_type"]].groupby(key).first()
+    nowcast = rows["estimate_type"].str.lower().eq("nowcast").groupby(key).any()
+    shares = counts.div(people, axis="index").round(12)
+    return shares.assign(population=people, **words, nowcast=nowcast)
 
 
 def _indicators(path: Path) -> pd.Series:
@@ -166,7 +185,7 @@ def _indicators(path: Path) -> pd.Series:
     return rows.set_index(["indicator", "year", "iso3"])["value"].dropna().sort_index()
 
 
-def _prices(path: Path) -> tuple[pd.DataFrame, list[str]]:
+def _prices(path: Path, ppp: int) -> tuple[pd.DataFrame, list[str]]:
     """The folder's price levels if it has any, else the packaged ones, and notes on them."""
     packaged = prices.price_levels()
     rates = ["ppp_2017", "dec_2017", "official_fx_2017"]
@@ -182,11 +201,12 @@ def _prices(path: Path) -> tuple[pd.DataFrame, list[str]]:
     for name in rates:
         table.refuse(table.rows[name] <= 0, f"{name!r} is not above 0", "Leave it blank.")
     rows = table.rows.set_index("iso3")
-    levels = rows["price_level_2017"]
+    levels = rows[f"price_level_{ppp}"]
+    if levels.isna().all():
+        levels = packaged[f"price_level_{ppp}"]
+    implied = rows["ppp_2017"] / rows["dec_2017"] / rows["price_level_2017"]
     notes = []
-    if odd := levels.index[
-        (rows["ppp_2017"] / rows["dec_2017"] / levels - 1).abs() > 0.01
-    ].tolist():
+    if odd := rows.index[(implied - 1).abs() > 0.01].tolist():
         notes.append(
             f"In {path}, price_level_2017 is not ppp_2017 / dec_2017 for {len(odd)} of the "
             f"countries, such as {odd[0]}. The cost uses price_level_2017."

@@ -1,23 +1,27 @@
-"""The cost of ending extreme poverty in the world."""
+"""The cost of ending extreme poverty in the world, by the paper's line."""
 
 from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
-from povlib import formats, published
+from povlib import formats
 from povlib.errors import InputError
+from povlib.results.cache import stored
+from povlib.results.stored import Results
 from povlib.world import extrapolation as fitting
 from povlib.world.countries import left_out, sample_table, to_fit, ubi_usd, world_table
 from povlib.world.inputs import Source
 from povlib.world.macro import Macro, displaced_file, read_macro
 from povlib.world.projections import read_projections
-from povlib.world.result import WorldCost
+from povlib.world.result import WorldCost, assembled
 from povlib.world.sensitivity import sensitivity
+
+_LOWEST_MEASURED = 0.005  # of the targets to which the step is fitted
 
 
 def world_cost(
-    macro: str | Path,
+    macro: str | Path | None = None,
     *,
     target: float = 0.01,
     year: int = 2023,
@@ -28,21 +32,28 @@ def world_cost(
 ) -> WorldCost:
     """The yearly cost of bringing the world's poverty rate, at $2.15 a day, down to `target`.
 
-    Every country above a common cap is brought down to it. Its cost is its poverty gap times a
-    ratio, read off a line fitted to the paper's published costs, and never under 1. Those costs
-    are for a 1% national rate, so a `target` far from 1% is only roughly priced.
+    Every country above a common cap is brought down to it. Its cost at 1% is its poverty gap times
+    a ratio, read off a line fitted to the paper's published costs. That cost is then stepped to
+    the cap along the shape of our measured cost curves. :func:`estimate` is the closer model.
 
-    :param macro: a folder that :func:`fetch` wrote, or one laid out like it.
-    :param target: the world's poverty rate to reach, as a fraction.
-    :param year: the year of the poverty figures and of GDP. Dollars are always those of 2023.
-    :param projections: a file or DataFrame that replaces the World Bank's poverty figures, one
-        row a country: ``iso3``, ``poverty_rate``, ``poverty_gap_index`` and, if it differs from
-        that of `year`, ``population``.
-    :param own_costs: use a country's published cost, which is that of its survey year, in place
-        of the fitted one.
-    :param revenue: a file or DataFrame of government revenue: ``iso3``, ``year`` and
-        ``revenue_pct_gdp``. By default the folder's ``government_revenue.csv``, if it has one.
-    :param seed: for the interval.
+    Parameters
+    ----------
+    macro
+        A folder that :func:`fetch` wrote. Without one, only the book's calls can be answered.
+    target
+        The world's poverty rate to reach, as a fraction.
+    year
+        The year of the poverty figures and of GDP. Dollars are always those of 2023.
+    projections
+        A file or DataFrame that replaces the World Bank's poverty figures, one row a country:
+        ``iso3``, ``poverty_rate``, ``poverty_gap_index`` and perhaps ``population``.
+    own_costs
+        Start from a country's published cost, that of its survey year, and not the fitted one.
+    revenue
+        A file or DataFrame of government revenue: ``iso3``, ``year`` and ``revenue_pct_gdp``. By
+        default the folder's ``government_revenue.csv``, if it has one.
+    seed
+        For the interval.
     """
     if not 0 < target < 1:
         raise InputError(
@@ -50,103 +61,93 @@ def world_cost(
         )
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
+    results = world_line(macro, target, year, projections, own_costs, revenue, seed)
+    return assembled({**results.summary, **results.tables})
+
+
+@stored
+def world_line(
+    macro: str | Path | None,
+    target: float,
+    year: int,
+    projections: Source | None = None,
+    own_costs: bool = False,
+    revenue: Source | None = None,
+    seed: int = 0,
+) -> Results:
     figures = read_macro(macro, year, revenue)
     world = world_table(figures, year)
-    projected = projections is not None
     if projections is not None:
         world = world_table(figures, year, read_projections(projections, world))
-    sample = to_fit(sample_table(figures))
-    counted = world.dropna(subset="poverty_rate")
-    rates, people = counted["poverty_rate"], counted["population"]
-    cap = fitting.national_cap(rates, people, target)
-    own = sample["usd_per_year"] if own_costs else None
-    countries = _costed(figures, world.dropna(subset="gap_usd"), sample, cap, own, year)
+    sample, cap = to_fit(sample_table(figures)), fitting.national_cap_of(world, target)
+    own = sample if own_costs else None
+    costs = fitting.country_costs(world, cap, fitting.fit_sample(sample), own)
+    countries = world.assign(
+        revenue=world["gdp"] * figures.revenue_share(year).reindex(world.index),
+        in_sample=world.index.isin(sample.index),
+        step=fitting.step(world["poverty_rate"], cap),
+        ratio=(costs / world["gap_usd"]).where(costs > 0),
+        usd_per_year=costs,
+        share_of_gdp=costs / world["gdp"],
+        share_of_revenue=lambda table: costs / table["revenue"],
+    ).dropna(subset="gap_usd")
     total = float(countries["usd_per_year"].sum())
     low, high = fitting.resampled_interval(sample, countries, cap, own, seed)
-    choices = sensitivity(
-        figures, world, cap=cap, target=target, own=own, year=None if projected else year
-    )
-    omitted = left_out(world, cap, projected=projected)
+    choices = sensitivity(figures, world, target, own, year if projections is None else None)
+    omitted = left_out(world, cap, projected=projections is not None)
+    counted = world.dropna(subset="poverty_rate")
     gdp = figures.gdp(year).reindex(["WLD", "OED", "CHN"])
-    displaced = None
-    if figures.displaced is not None:
-        displaced = ubi_usd(figures.displaced, figures.prices["price_level"]).sum()
-    notes = [
-        *figures.notes,
-        *_notes_on_method(countries, cap, own_costs),
-        *_notes_on_coverage(figures, people.sum(), omitted, cap, year),
-    ]
-    return WorldCost(
-        year=year,
-        target=target,
-        own_costs=own_costs,
-        seed=seed,
-        poverty_rate=fitting.capped_rate(rates, people, 1.0),
-        national_cap=cap,
-        usd_per_year=total,
-        usd_low=low,
-        usd_high=high,
-        share_of_world_gdp=float(total / gdp["WLD"]),
-        share_of_oecd_gdp=_if_known(total / gdp["OED"]),
-        share_of_oecd_china_gdp=_if_known(total / (gdp["OED"] + gdp["CHN"])),
-        world_gdp=float(gdp["WLD"]),
+    displaced = figures.displaced
+    refugees = None if displaced is None else ubi_usd(displaced, world["price_level"]).sum()
+    summary = {
+        **{"year": year, "target": target, "own_costs": own_costs, "seed": seed},
+        "poverty_rate": fitting.capped_rate(counted["poverty_rate"], counted["population"], 1.0),
+        **{"national_cap": cap, "usd_per_year": total, "usd_low": low, "usd_high": high},
+        "share_of_world_gdp": float(total / gdp["WLD"]),
+        "share_of_oecd_gdp": _if_known(total / gdp["OED"]),
+        "share_of_oecd_china_gdp": _if_known(total / (gdp["OED"] + gdp["CHN"])),
+        "world_gdp": float(gdp["WLD"]),
         **fitting.line_of_fit(sample),
-        quadratic_usd=float(choices.loc["quadratic", "usd_per_year"]),
-        oracle_usd=float(countries["gap_usd"].sum()),
-        refugee_usd=_if_known(displaced),
-        countries=countries,
-        sample=sample.join(fitting.leave_one_out(sample, countries, cap, own)),
-        sensitivity=choices,
-        left_out=omitted,
-        releases=figures.releases,
-        notes=tuple(notes),
-    )
+        "quadratic_usd": float(choices.loc["quadratic", "usd_per_year"]),
+        "oracle_usd": float(countries["gap_usd"].sum()),
+        "refugee_usd": _if_known(refugees),
+        "releases": figures.releases,
+        "notes": [
+            *figures.notes,
+            *_notes_on_method(countries, cap, own_costs),
+            *(_note_on_nowcasts(figures, year) if projections is None else ()),
+            *_notes_on_coverage(figures, counted["population"].sum(), omitted, cap, year),
+        ],
+    }
+    tables = {
+        "countries": countries.sort_values("usd_per_year", ascending=False, kind="stable"),
+        "sample": sample.join(fitting.leave_one_out(sample, countries, cap, own)),
+    }
+    return Results(summary, tables | {"sensitivity": choices, "left_out": omitted})
 
 
 def _if_known(value: float | None) -> float | None:
     return None if value is None or pd.isna(value) else float(value)
 
 
-def _costed(
-    macro: Macro,
-    world: pd.DataFrame,
-    sample: pd.DataFrame,
-    cap: float,
-    own: pd.Series | None,
-    year: int,
-) -> pd.DataFrame:
-    costs = fitting.country_costs(world, cap, fitting.fit_sample(sample), own)
-    table = world.assign(
-        revenue=world["gdp"] * macro.revenue_share(year).reindex(world.index),
-        in_sample=world.index.isin(sample.index),
-        ratio=(costs / world["gap_usd"]).where(costs > 0),
-        usd_per_year=costs,
-        share_of_gdp=costs / world["gdp"],
-        share_of_revenue=lambda table: costs / table["revenue"],
-    )
-    return table.sort_values("usd_per_year", ascending=False, kind="stable")
-
-
 def _notes_on_method(countries: pd.DataFrame, cap: float, own_costs: bool) -> Iterator[str]:
     if not (countries["poverty_rate"] > cap).any():
         yield "No country with a price level is above the cap, so there is nothing to pay."
         return
-    priced_for = published.figure("target")
-    basis = (
-        "The total is extrapolated from the paper's published costs, which bring each country to "
-        f"{formats.exact_percent(priced_for)}"
-    )
-    if abs(cap - priced_for) < 5e-4:
-        yield f"{basis}."
-    else:
-        how = "somewhat" if priced_for / 2 <= cap <= priced_for * 2 else "much"
-        way = "high" if cap > priced_for else "low"
-        yield f"{basis}. With a cap of {formats.percent(cap)}, that makes it {how} too {way}."
+    yield (
+        "The total is modelled: a line through the paper's published costs at 1%, stepped to the "
+        f"cap of {formats.percent(cap)} along the shape of our measured cost curves."
+    ) + " No curve is measured at so low a rate." * (cap < _LOWEST_MEASURED)
     if own_costs:
         yield (
             "A country's own cost is that of its survey year, however poverty has changed since. "
             "The interval holds those costs fixed."
         )
+
+
+def _note_on_nowcasts(macro: Macro, year: int) -> Iterator[str]:
+    if count := macro.lineup["nowcast"].xs(year, level="year").sum():
+        yield f"For {count} of the countries, PIP's figures for {year} are nowcasts: forecasts."
 
 
 def _notes_on_coverage(

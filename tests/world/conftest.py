@@ -13,6 +13,7 @@ from povlib import prices, published
 
 # Beside the paper's countries: a rich one, a poor one, one surveyed in towns only, one unpriced.
 OTHERS = {"CHN": (0.0, 1.4e9), "ZMB": (0.6, 2e7), "ARG": (0.005, 4e7), "VEN": (0.1, 3e7)}
+VERSIONS = [f"{name}_01_02_PROD" for name in ("20240326_2017", "20260324_2017", "20260324_2021")]
 
 
 def pip_row(iso3, year, rate, people):
@@ -70,13 +71,20 @@ def macro(tables, tmp_path):
 
 
 def pip_reply(tables, query):
-    if query.get("version") != "20260324_2017_01_02_PROD":
-        details = {"version": {"msg": ["Invalid."], "valid": ["20260324_2017_01_02_PROD"]}}
-        return 404, {"error": ["Invalid query."], "details": details}
+    """An unknown version gets the flat reply of `validate_version` in PIP's own source."""
+    if query.get("version") not in VERSIONS:
+        valid = [
+            {"version": v, "release_version": v[:8], "ppp_version": v[9:13], "identity": "PROD"}
+            for v in VERSIONS
+        ]
+        details = {"msg": ["The selected value is not available."], "valid": valid}
+        return 404, {"error": ["Invalid query arguments have been submitted."], "details": details}
     kind = {"true": "lineup", "false": "survey"}[query["fill_gaps"]]
     table = tables[f"pip_{kind}_ppp2017.csv"].assign(
-        poverty_line=float(query["povline"]), gini=None
+        poverty_line=float(query["povline"]), gini=None, estimation_type="survey"
     )
+    if "_2021_" in query["version"]:
+        table["headcount"] *= 1.1
     return 200, table.to_dict("records")
 
 
@@ -98,7 +106,7 @@ def unhcr_reply(query):
         {"coa": "ZAM", "coa_iso": "ZMB", "coa_name": "Zambia", "refugees": "2000", "idps": 500},
         {"coa": "UKN", "coa_iso": None, "coa_name": "Unknown", "refugees": 7, "idps": "-"},
     ]
-    page = int(query["page"])
+    page, items = int(query["page"]), items if query["yearFrom"] == "2023" else []
     return 200, {"page": page, "maxPages": len(items), "items": items[page - 1 : page]}
 
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 from sklearn.linear_model import LinearRegression
 
+import povlib
 from povlib.world import extrapolation as fitting
 
 countries = st.lists(st.tuples(st.floats(0.02, 1), st.floats(1e4, 1e9)), min_size=1, max_size=12)
@@ -46,29 +47,40 @@ def test_the_fit_matches_scikit_learn(sample):
 
 
 def test_three_countries_by_hand():
-    world = pd.DataFrame({"poverty_rate": [0.02, 0.5, 1.0], "gap_usd": [7.0, 10, 20]}, list("abc"))
+    rates = [0.01, 0.27, 1.0]
+    world = pd.DataFrame({"poverty_rate": rates, "gap_usd": [7.0, 100, 20]}, list("abc"))
     line = fitting.fit_ratio([0, 1], [8, 0])
-    assert fitting.country_costs(world, 0.02, line).tolist() == pytest.approx([0, 40, 20])
-    own = pd.Series({"a": 5.0, "c": 33.0})
-    assert fitting.country_costs(world, 0.02, line, own).tolist() == pytest.approx([0, 40, 33])
+    assert fitting.country_costs(world, 0.01, line).tolist() == pytest.approx([0, 584, 20])
+    # From 27%, the cube roots make 8% cost (1 - 2/3) / (1 - 1/3) of what 1% does.
+    assert fitting.country_costs(world, 0.08, line)["b"] == pytest.approx(292)
+    own = pd.DataFrame({"poverty_rate": 0.27, "usd_per_year": [5.0, 66.0]}, ["a", "c"])
+    assert fitting.country_costs(world, 0.08, line, own).tolist() == pytest.approx([0, 292, 33])
+
+
+@given(st.floats(0, 1), st.floats(1e-4, 0.9))
+def test_the_step_falls_steadily_to_nothing_at_the_countrys_own_rate(rate, cap):
+    assert 0 <= fitting.step(rate, cap * 1.1) <= fitting.step(rate, cap) < 5
+    assert fitting.step(cap * 1.0001, cap) < 1e-3
+
+
+def test_the_step_follows_the_measured_curves(surveys):
+    for study in ("tgo_2018", "mli_2018"):
+        evaluation = povlib.evaluate(study, data=surveys, policies="gap")
+        one, *others = (evaluation.costs(target=t).loc["gap", "cost"] for t in (0.01, 0.02, 0.05))
+        stepped = [fitting.step(evaluation.scored.poverty_rate, t) for t in (0.02, 0.05)]
+        assert stepped == pytest.approx(np.array(others) / one, abs=0.13)
 
 
 def test_a_countrys_own_cost_cannot_move_its_leave_one_out_prediction(sample):
-    before = fitting.leave_one_out(sample, sample, 0.0)["predicted_usd"]
+    before = fitting.leave_one_out(sample, sample, 0.01)["predicted_usd"]
     sample.loc[0, ["ratio", "usd_per_year"]] *= 3
-    after = fitting.leave_one_out(sample, sample, 0.0)["predicted_usd"]
+    after = fitting.leave_one_out(sample, sample, 0.01)["predicted_usd"]
     assert after[0] == before[0] and (after[1:] != before[1:]).all()
 
 
 def test_the_interval_is_as_wide_as_the_standard_error_of_the_line(sample):
     at_the_mean = pd.DataFrame({"poverty_rate": [sample["poverty_rate"].mean()], "gap_usd": 1.0})
-    low, high = fitting.resampled_interval(sample, at_the_mean, 0.0, None, seed=0)
+    low, high = fitting.resampled_interval(sample, at_the_mean, 0.01, None, seed=0)
     misses = sample["ratio"] - fitting.fit_sample(sample)(sample["poverty_rate"])
     assert low < sample["ratio"].mean() < high
     assert high - low == pytest.approx(2 * 1.96 * misses.std() / np.sqrt(30), rel=0.15)
-
-
-def test_cheaper_sample_costs_lower_the_total_as_far_as_the_floor(sample):
-    world = pd.DataFrame({"poverty_rate": [0.2], "gap_usd": 5.0})
-    whole, most, sliver = (fitting.total_at_share(sample, world, 0, s) for s in (1, 0.9, 0.01))
-    assert (most, sliver) == pytest.approx((0.9 * whole, 5.0))

@@ -1,11 +1,16 @@
+import inspect
 import json
 import threading
+from importlib import import_module
 
 import pandas as pd
 import pytest
 
 import povlib
 from povlib import InputError
+from povlib.world.macro import read_lineup
+
+TIMED_OUT = 200, {"ok": [False], "error": ["Request exceeded timeout of 180 seconds"]}
 
 
 def contents(folder):
@@ -76,7 +81,10 @@ FAILURES = [
     ("/pip", lambda _, body: (200, body[4:]), "no figures for .* of the paper's surveys"),
     ("/pip", lambda *_: (429, {"message": "Try again in 9000 seconds."}), "a wait of 9000 s"),
     ("/population", lambda *_: (500, ""), "UNHCR .* HTTP 500, after 5 attempts"),
-    ("/population", lambda _, body: (200, body | {"items": []}), "did not send page 1"),
+    ("/population", lambda q, body: q["page"] == "2" and (200, body | {"items": []}), "page 2"),
+    ("/pip", lambda *_: TIMED_OUT, "timeout of 180 seconds.*after 5 attempts"),
+    ("/pip", lambda *_: (404, {"details": {"year": {"valid": ["all"]}}}), "'year' must be one"),
+    ("/pip", lambda q, body: q["povline"] == "3.0" and (200, [*body, body[0]]), "2021.*than once"),
 ]
 
 
@@ -101,8 +109,51 @@ def test_an_earlier_download_survives_a_failure_and_the_users_files_a_success(se
 
 
 def test_an_unknown_release_lists_the_known_ones(tmp_path):
-    with pytest.raises(InputError, match=r"404: 'version' must be one of .*20260324"):
+    with pytest.raises(InputError, match=r"no version 20250101.*20260324.*20240326.*--release"):
         povlib.fetch(tmp_path / "out", release="20250101")
+
+
+def test_pips_own_time_out_is_waited_for_and_tried_again(services, tmp_path):
+    replies = [TIMED_OUT]
+    services.tamper = lambda *_: replies.pop() if replies else None
+    assert (povlib.fetch(tmp_path / "out") / "wdi.csv").exists() and services.waits == [1]
+    for entry in (povlib.fetch, import_module("povlib.cli.world").fetch):
+        assert inspect.signature(entry).parameters["timeout"].default > 180
+
+
+def test_both_ppp_years_arrive_with_their_labels(tmp_path):
+    folder = povlib.fetch(tmp_path / "out")
+    old, new = (read_lineup(folder, ppp).loc[("ZMB", 2023)] for ppp in (2017, 2021))
+    assert (old["poverty_rate"], new["poverty_rate"]) == pytest.approx((0.6, 0.66))
+    assert new[["welfare_type", "estimation_type"]].tolist() == ["consumption", "survey"]
+    assert not new["nowcast"]
+
+
+def test_a_release_from_before_the_2021_round_still_serves(tmp_path, caplog):
+    folder = povlib.fetch(tmp_path / "out", release="20240326")
+    assert povlib.world_cost(folder).releases["pip"]["version_2021"] is None
+    assert "no figures in 2021 PPP" in caplog.text
+    with pytest.raises(InputError, match=r"has no pip_lineup_ppp2021.csv.*povlib fetch"):
+        read_lineup(folder, 2021)
+
+
+def test_nowcasts_keep_their_label_as_far_as_the_total(services, tmp_path):
+    def label(row):
+        ahead = row["country_code"] in ("ZMB", "CHN")
+        return row | {"estimate_type": "nowcast" if ahead else None}
+
+    assert "nowcast" not in str(povlib.world_cost(povlib.fetch(tmp_path / "plain")).notes)
+    services.tamper = lambda path, _, body: "pip" in path and (200, list(map(label, body)))
+    notes = povlib.world_cost(povlib.fetch(tmp_path / "out")).notes
+    assert "For 2 of the countries, PIP's figures for 2023 are nowcasts" in " ".join(notes)
+
+
+def test_a_year_that_a_service_lacks_does_not_discard_the_rest(tmp_path, caplog):
+    folder = povlib.fetch(tmp_path / "out", year=2025)
+    assert "UNHCR has no counts for 2025" in caplog.text and "up to 2023" in caplog.text
+    cost = povlib.world_cost(folder)
+    assert cost.usd_per_year > 0 and cost.refugee_usd is None
+    assert cost.releases["unhcr"]["year"] is None
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,10 @@ import pytest
 
 import povlib
 from povlib import InputError, prices, published
+from povlib.errors import MissingData
+from povlib.results import cache
+from povlib.world.context import cost_context
 from povlib.world.result import read_world
-from povlib.world.storing import store
 
 LINEUP = "pip_lineup_ppp2017.csv"
 KEPT = Path(__file__).parent / "version_1"
@@ -19,6 +21,10 @@ def ubi(iso3, people):
 
 
 ZAMBIA = 4 * 0.18 * ubi("ZMB", 2e7)  # ratio 10 - 10 * 0.6, gap index 0.3 * 0.6
+
+
+def stepped(rate, cap):
+    return (1 - (cap / rate) ** (1 / 3)) / (1 - (0.01 / rate) ** (1 / 3))
 
 
 def edit(path, change):
@@ -38,10 +44,13 @@ def price_file(macro, change=lambda table: table):
 
 def test_a_world_on_the_line_costs_what_was_published_plus_zambia(macro, tables):
     cost = povlib.world_cost(macro)
-    known = published.countries().drop("MEX")["usd_per_year"].sum()
+    known = published.countries().drop("MEX")
+    at_one = known["usd_per_year"].sum() + ZAMBIA
+    at_cap = known["usd_per_year"] @ stepped(known["poverty_rate"], cost.national_cap)
+    assert cost.sensitivity.loc["no_step", "usd_per_year"] == pytest.approx(at_one)
     assert (cost.intercept, cost.slope, cost.r_squared) == pytest.approx((10, -10, 1))
     for total in (cost.usd_per_year, cost.usd_low, cost.usd_high, cost.quadratic_usd):
-        assert total == pytest.approx(known + ZAMBIA)
+        assert total == pytest.approx(at_cap + ZAMBIA * stepped(0.6, cost.national_cap))
     shares = cost.share_of_world_gdp, cost.share_of_oecd_gdp, cost.share_of_oecd_china_gdp
     assert shares == pytest.approx([cost.usd_per_year / gdp for gdp in (100e12, 60e12, 80e12)])
     assert cost.refugee_usd == pytest.approx(ubi("AUS", 1000) + ubi("ZMB", 2500))
@@ -70,13 +79,16 @@ def test_each_choice_moves_the_total_as_it_should(macro):
     cost = povlib.world_cost(macro)
     change = cost.sensitivity["usd_per_year"] - cost.usd_per_year
     countries = cost.countries
-    assert change["no_floor"] == pytest.approx(-0.5 * countries.loc["ZMB", "gap_usd"])
+    assert change["no_floor"] == pytest.approx(
+        -0.5 * countries.loc["ZMB", ["gap_usd", "step"]].prod()
+    )
     mexico = published.countries().loc["MEX", "usd_per_year"]
-    assert change["cap_at_target"] == pytest.approx(mexico)
+    assert 0 < change["cap_at_target"] - change["no_step"] < mexico
     official = prices.price_levels()["dec_over_official_2017"].fillna(1) - 1
     assert change["official_rates"] == pytest.approx((official * countries["usd_per_year"]).sum())
     level = prices.price_levels()["price_level_2017"].median() * prices.us_inflation_to_2023(2017)
-    assert change["median_prices"] == pytest.approx(9 * 0.03 * 2.15 * 365 * 3e7 * level)
+    venezuela = 9 * 0.03 * 2.15 * 365 * 3e7 * level * stepped(0.1, cost.national_cap)
+    assert change["median_prices"] == pytest.approx(venezuela)
     assert change[["weighted", "lined_up_gaps", "scaled_gaps", "own_ratios"]].abs().max() < 1e3
 
 
@@ -92,10 +104,16 @@ def test_own_costs_replace_fitted_ones(macro):
     assert fitted > cost.usd_per_year + 1e8
 
 
-def test_a_looser_target_costs_less_and_says_that_it_is_rough(macro):
-    usual, loose, met = (povlib.world_cost(macro, target=t) for t in (0.01, 0.04, 0.5))
+def test_every_countrys_cost_follows_the_target(macro):
+    tight, usual, loose, met = (
+        povlib.world_cost(macro, target=t) for t in (0.002, 0.01, 0.04, 0.5)
+    )
     assert usual.usd_per_year > loose.usd_per_year > met.usd_per_year == met.usd_high == 0
-    assert "much too high" in loose.notes[0] and "nothing to pay" in met.notes[0]
+    for cost in (tight, usual, loose):
+        zambia = cost.countries.loc["ZMB", "usd_per_year"]
+        assert zambia == pytest.approx(ZAMBIA * stepped(0.6, cost.national_cap))
+    assert "so low a rate" in tight.notes[0] and "so low" not in usual.notes[0]
+    assert "nothing to pay" in met.notes[0]
 
 
 def test_projections_replace_the_world_banks_figures(macro, tables, tmp_path):
@@ -201,7 +219,7 @@ def test_revenue_is_optional_and_in_per_cent(macro):
     assert povlib.world_cost(macro).countries["share_of_revenue"].isna().all()
     revenue = pd.DataFrame({"iso3": ["ZMB"], "year": 2023, "revenue_pct_gdp": 20})
     zambia = povlib.world_cost(macro, revenue=revenue).countries.loc["ZMB"]
-    assert zambia["share_of_revenue"] == pytest.approx(ZAMBIA / 6e9)
+    assert zambia["share_of_revenue"] == pytest.approx(zambia["usd_per_year"] / 6e9)
     with pytest.raises(InputError, match="seems to hold fractions"):
         povlib.world_cost(macro, revenue=revenue.assign(revenue_pct_gdp=0.2))
 
@@ -222,26 +240,44 @@ def test_version_1_is_still_read_and_a_newer_one_is_refused(macro):
             povlib.world_cost(macro)
 
 
-def test_stored_results_read_back_and_have_their_context(macro, tmp_path):
+def test_a_stored_total_answers_its_own_call_and_no_other(macro, tmp_path, monkeypatch):
+    fresh = povlib.world_cost(macro)
+    monkeypatch.setenv(cache.DRAFT, str(tmp_path / "stored"))
+    with pytest.warns(UserWarning, match="stored with povlib"):
+        povlib.world_cost(macro)
+        monkeypatch.delenv(cache.DRAFT)
+        monkeypatch.setattr(cache, "STORED", tmp_path / "stored")
+        recalled = povlib.world_cost()
+    assert (recalled.usd_low, recalled.notes) == (fresh.usd_low, fresh.notes)
+    pd.testing.assert_frame_equal(recalled.countries, fresh.countries, check_dtype=False)
+    with pytest.raises(MissingData, match=r"povlib fetch.*cannot answer.*0.02"):
+        povlib.world_cost(target=0.02)
+
+
+def test_a_costs_context_is_in_2023_dollars(macro):
     (macro / "government_revenue.csv").write_text("iso3,year,revenue_pct_gdp\nTGO,2018,20\n")
-    out = tmp_path / "world"
-    store(macro, out, surveys=[("TGO", 2018), ("ZMB", 2023)])
-    stored, fresh = read_world(out), povlib.world_cost(macro)
-    assert stored.usd_low == fresh.usd_low
-    pd.testing.assert_frame_equal(stored.countries, fresh.countries, check_dtype=False)
-    context = pd.read_csv(out / "context.csv", index_col="iso3")
-    assert len(context) == 35 and not context.loc["ZMB", "rate_from_survey"]
-    togo = context.loc["TGO", ["gdp", "revenue", "aid", "world_bank_rate"]]
+    context = cost_context(macro, surveys=[("ZMB", 2023)])
+    togo = context.loc[("TGO", 2018), ["gdp", "revenue", "aid", "world_bank_rate"]]
     assert togo.tolist() == pytest.approx([10e9, 2e9, 6e8, 0.284])
-    inputs = json.loads((out / "provenance.json").read_text())["inputs"]
-    assert set(inputs) == {path.name for path in macro.iterdir()}
+    assert context.loc[("ZMB", 2023), ["world_bank_rate", "rate_from_survey"]].tolist() == [
+        0.6,
+        False,
+    ]
+
+
+def test_a_folder_of_results_that_is_not_whole_is_refused(tmp_path):
+    shutil.copytree(KEPT, tmp_path / "out")
+    (tmp_path / "out" / "sample.csv").unlink()
+    with pytest.raises(InputError, match="does not hold whole results"):
+        read_world(tmp_path / "out")
 
 
 def test_the_command(macro, command, tmp_path):
     printed = json.loads(
         command("world", "--macro", macro, "--json", "--out", tmp_path / "o").stdout
     )
-    assert printed["usd_per_year"] == read_world(tmp_path / "o").usd_per_year > 2e11
+    assert printed["usd_per_year"] == read_world(tmp_path / "o").usd_per_year > 1e11
+    assert printed["evidence"] == "modelled"
     assert {"national_cap", "share_of_world_gdp", "r_squared"} <= set(printed)
     assert any(row["iso3"] == "VEN" and row["reason"] for row in printed["left_out"])
     shown = command("world", "--macro", macro)
