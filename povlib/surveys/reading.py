@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypedDict
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ from povlib.surveys.check import guards, rubric
 from povlib.surveys.describe import sources
 from povlib.surveys.describe.replication import open_replication
 from povlib.surveys.describe.sources import Located
-from povlib.surveys.describe.study import File, Question, Study
+from povlib.surveys.describe.study import File, Module, Question, Study
 from povlib.surveys.survey import Survey
 from povlib.tables.opening import existing_file, open_table
 from povlib.tables.table import Layout
@@ -30,6 +30,32 @@ Names = str | Sequence[str] | None
 
 _LAYOUT = ("encoding", "separator", "decimal", "sheet", "header_row")
 _FOR_STUDIES = {"line", "ppp", "predictors", "extras", "test_column", "drop_missing", "accept"}
+
+
+class Reading(TypedDict, total=False):
+    """The keywords of `read_survey`, for the functions that pass them on to it."""
+
+    data: str | Path | None
+    consumption: str | None
+    weight: str | None
+    size: str | None
+    id: Names
+    cluster: Names
+    strata: Names
+    predictors: Names
+    categorical: Names
+    extras: Names
+    test_column: str | None
+    line: float | None
+    ppp: int | None
+    missing: Names
+    drop_missing: bool
+    accept: Names
+    encoding: str | None
+    separator: str | None
+    decimal: str | None
+    sheet: str | None
+    header_row: int | None
 
 
 def read_survey(
@@ -152,6 +178,14 @@ def _refuse_others(given: dict[str, Any], allowed: set[str], name: str) -> None:
             )
 
 
+def _kept(wanted: Names, survey: Survey) -> list[str]:
+    """The predictors that these names stand for: a module's items go by their line's name too."""
+    lines = {name: survey.blocks.get(name) for name in survey.predictors}
+    lines |= {name: c.column for name, c in survey.codebook.items() if c.option and name in lines}
+    chosen = _chosen(wanted, [*lines, *filter(None, lines.values())], survey.name)
+    return list(dict.fromkeys(n for one in chosen for n in lines if one in (n, lines[n])))
+
+
 def _chosen(wanted: Names, known: Sequence[str], name: str) -> list[str]:
     for column in _names(wanted):
         if column not in known:
@@ -164,8 +198,7 @@ def _adjusted(survey: Survey, given: dict[str, Any], allowed: set[str]) -> Surve
         given.pop("ppp", None)
     _refuse_others(given, allowed, survey.name)
     if "predictors" in given:
-        known = list(survey.predictors)
-        survey = survey.with_predictors(_chosen(given["predictors"], known, survey.name))
+        survey = survey.with_predictors(_kept(given["predictors"], survey))
     return replace(survey, line=float(given["line"])) if "line" in given else survey
 
 
@@ -221,8 +254,9 @@ def _read_table(source: str | Path | pd.DataFrame, given: dict[str, Any]) -> Sur
         | questions
     )
     study = _amended(study, given)
-    survey = build_survey(study, Tables(table), line=given.get("line"))
-    return replace(guards.guarded(survey, study), checksums=input_checksums(source))
+    tables = Tables(table)
+    survey = build_survey(study, tables, line=given.get("line"))
+    return replace(guards.guarded(survey, study, tables), checksums=input_checksums(source))
 
 
 def _question(name: str, categorical: bool) -> Question:
@@ -254,7 +288,7 @@ def _read_study(located: Located, given: dict[str, Any]) -> Survey:
         study, table = open_replication(extended, paths)
         tables = Tables(table)
     else:
-        tables = _open(located)
+        tables = open_tables(located)
     if remote := study.remote:
         path = located.require(remote.points.path if remote.points else str(remote.raster))
         place = remote.point_latitude, remote.point_longitude
@@ -266,10 +300,11 @@ def _read_study(located: Located, given: dict[str, Any]) -> Survey:
     survey = build_survey(study, tables, ppp=given.get("ppp"), line=given.get("line"))
     if "predictors" in given:
         survey = _adjusted(survey, {"predictors": given["predictors"]}, {"predictors"})
-    return replace(guards.guarded(survey, study), checksums=checksums)
+    return replace(guards.guarded(survey, study, tables), checksums=checksums)
 
 
-def _open(located: Located) -> Tables:
+def open_tables(located: Located) -> Tables:
+    """A study's files, opened and not yet read."""
     study = located.study
     if study.rdataset:
         if located.absent():
@@ -283,8 +318,8 @@ def _open(located: Located) -> Tables:
 
     def joined(file: File) -> Joined:
         table = open_table(located.require(file.path), file.layout)
-        return Joined(table, file, file.keys or study.id)
+        joins = [joined(other) for other in file.join] if isinstance(file, Module) else []
+        return Joined(table, file, file.keys or study.id, joins)
 
     main, *others = map(joined, study.files)
-    present = study.roster is not None and located.find(study.roster.path)
-    return Tables(main.table, others, joined(study.roster) if study.roster and present else None)
+    return Tables(main.table, others, {name: joined(m) for name, m in located.modules().items()})

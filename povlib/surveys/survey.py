@@ -32,6 +32,43 @@ class Prices:
         return cost * 365 * self.population * self.usd_per_unit
 
 
+@dataclass(frozen=True)
+class Applied:
+    """One factor that consumption was multiplied or divided by: a number, or a column."""
+
+    kind: str  # given, size, adults, days, price_index, regional_line, cpi, ppp or ppp_round
+    name: str
+    column: str | None = None
+    value: float | None = None
+    divides: bool = True
+    source: str = ""
+
+    def __str__(self) -> str:
+        by = repr(self.column) if self.column else f"{self.value:,.7g}"
+        verb = "divided" if self.divides else "multiplied"
+        return f"{verb} by {by}" + (f" ({self.name})" if self.name else "")
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """How a column of the file became `Survey.consumption`."""
+
+    column: str
+    per: str
+    period: str
+    unit: str
+    logarithm: bool = False
+    factors: tuple[Applied, ...] = ()
+
+    def __str__(self) -> str:
+        whose = {"person": "a person", "household": "a household", "adult": "an adult equivalent"}
+        steps = ", ".join(map(str, self.factors)) or "with no factor applied"
+        return (
+            f"Consumption is {'the exponential of ' * self.logarithm}the column {self.column!r} "
+            f"(for {whose[self.per]} and a {self.period}), {steps}."
+        )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Survey:
     """Households, as :func:`read_survey` gives them. Every array has one entry a household.
@@ -71,7 +108,8 @@ class Survey:
     cash: Floats = field(default_factory=lambda: np.ones(0))
     rank: Ints = field(default_factory=lambda: np.arange(0))  # an order that is not the file's
     blocks: Mapping[str, str] = field(default_factory=dict)  # a module's item -> the module
-    basis: str = ""  # the column of consumption and each factor applied, as a sentence
+    adults: Floats | None = None  # adult equivalents, where poverty is judged for each
+    conversion: Conversion | None = None
     recipes: Recipes = field(default_factory=Recipes)  # how to build predictors from raw files
 
     def __post_init__(self) -> None:
@@ -85,6 +123,11 @@ class Survey:
 
     def __repr__(self) -> str:
         return f"<Survey {self.name}: {len(self):,} households, {self.poverty_rate:.1%} poor>"
+
+    @property
+    def basis(self) -> str:
+        """The column of consumption and each factor applied, as a sentence; empty if not read."""
+        return str(self.conversion or "")
 
     @property
     def people(self) -> Floats:
@@ -114,6 +157,7 @@ class Survey:
             weight=self.weight[positions],
             size=self.size[positions],
             cash=self.cash[positions],
+            adults=None if self.adults is None else self.adults[positions],
             rank=self.rank[positions],
             cluster=self.cluster[positions],
             stratum=self.stratum[positions],

@@ -1,7 +1,7 @@
 """From a study and its opened tables to a `Survey`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,18 +10,25 @@ import pandas as pd
 from povlib.arrays import Bools, Ints
 from povlib.errors import InputError, suggestion
 from povlib.surveys.build import design
-from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.codebook import Coding, decode
+from povlib.surveys.build.consumption import cash_notes, columns_needed, welfare
 from povlib.surveys.build.joining import Joined, gather, identifiers
-from povlib.surveys.build.money import money
-from povlib.surveys.build.questions import kind_of, numbers_in, read_question
+from povlib.surveys.build.modules import Answer, item_name, refuse_twins, summarise
+from povlib.surveys.build.questions import (
+    coding_of,
+    kind_of,
+    numbers_in,
+    read_question,
+    ticked_options,
+)
 from povlib.surveys.build.ranking import ranked
+from povlib.surveys.build.recipes import Recipes
 from povlib.surveys.build.remote import Points, with_remote
-from povlib.surveys.build.roster import summarise
 from povlib.surveys.check.suspects import listed
-from povlib.surveys.describe.study import Consumption, Question, Study
+from povlib.surveys.describe.study import ROSTER, Consumption, Question, Study
 from povlib.surveys.survey import Survey
 from povlib.tables import limits
-from povlib.tables.cells import counted, text_of
+from povlib.tables.cells import examples, text_of
 from povlib.tables.column import Column
 from povlib.tables.table import Table
 
@@ -33,8 +40,13 @@ _MOST_GROUPINGS, _MOST_GROUPS = 4, 15  # to report by, where the study names non
 class Tables:
     main: Table
     others: Sequence[Joined] = ()
-    roster: Joined | None = None
+    modules: Mapping[str, Joined] = field(default_factory=dict)  # the roster among them
     remote: Path | Points | None = None
+
+    def __iter__(self) -> Iterator[Table]:
+        joined = [*self.others, *self.modules.values()]
+        yield self.main
+        yield from (file.table for one in joined for file in (one, *one.joins))
 
 
 def build_survey(
@@ -42,26 +54,21 @@ def build_survey(
 ) -> Survey:
     recipe = study.consumption
     assert recipe is not None  # only a replication folder lacks one, and its reader supplies it
-    if len(study.predictors) > limits.PREDICTORS:
-        raise InputError(
-            f"{study.name} has {len(study.predictors):,} predictors; the limit is "
-            f"{limits.PREDICTORS:,}. Name fewer."
-        )
-    exchange = money(study, recipe.unit, ppp=ppp, line=line)
+    _refuse_many(len(study.predictors), study)
     notes = list(study.notes)
-    questions = _questions(study, tables, notes)
-    columns, answers, keep = _columns(study, recipe, questions, tables, notes)
+    columns, answers, recipes, keep = _columns(study, recipe, tables, notes)
+    _refuse_many(sum(answer.asked_as in study.predictors for answer in answers.values()), study)
 
     rows = design.Rows(keep, missing=study.missing, drop_missing=study.drop_missing)
     weight, size = design.weights_and_sizes(
         columns.get(study.weight or ""), columns.get(study.size or ""), rows
     )
-    consumption = design.daily_consumption(recipe, columns, size, rows) * exchange.factor
     clusters = [columns[name] for name in study.cluster]
     cluster = design.group_codes(clusters, rows) if clusters else np.arange(len(keep))
     stratum = design.group_codes([columns[name] for name in study.strata], rows)
     test = design.scored_rows(columns[study.test_column], rows) if study.test_column else None
     ids = design.household_ids([columns[name] for name in study.id], rows)
+    spending = welfare(study, recipe, columns, (weight, size), rows, ppp=ppp, line=line)
     kept = np.flatnonzero(rows.keep)
     notes += rows.notes
     if not study.weight:
@@ -74,18 +81,26 @@ def build_survey(
     coordinates = [numbers_in(columns[name].take(kept), study.missing) for name in place]
     columns.clear()
 
-    labels = {name: question.label or answers[name].label for name, question in questions.items()}
-    codebook, frame = _answers(study, questions, answers, kept, notes)
-    predictors = [name for name in frame if name in study.predictors]
+    questions = {name: answer.question for name, answer in answers.items()}
+    asked_as = {name: answer.asked_as for name, answer in answers.items()}
+    labels = {name: questions[name].label or one.column.label for name, one in answers.items()}
+    codebook, frame = _read(study, answers, kept, notes)
+    predictors = [name for name in frame if asked_as[name] in study.predictors]
+    categories = (frame[name].cat.codes.to_numpy() + 1 for name in frame.select_dtypes("category"))
+    figures = {name: values[kept] for name, values in spending.figures.items()}
+    notes += cash_notes(study, recipe, figures, size[kept], [cluster, stratum, *categories])
     survey = Survey(
         name=study.name,
         title=study.title or study.name,
         country=study.country,
         year=study.year,
-        line=exchange.line,
-        prices=exchange.prices,
+        line=spending.money.line,
+        prices=spending.money.prices,
+        conversion=spending.conversion,
         ids=ids.iloc[kept].reset_index(drop=True),
-        consumption=consumption[kept],
+        consumption=spending.consumption[kept],
+        cash=spending.cash[kept],
+        adults=figures[study.adults] if study.adults else None,
         weight=weight[kept],
         size=size[kept],
         cluster=cluster,
@@ -95,11 +110,15 @@ def build_survey(
         predictors=frame[predictors],
         extras=frame.drop(columns=predictors),
         groups={name: questions[name].group for name in predictors},
+        blocks={name: asked_as[name] for name in predictors if questions[name].each},
         labels={name: label for name, label in labels.items() if label},
         codebook=codebook,
-        report_by=_report_by(study, frame),
+        recipes=recipes.model_copy(update={"adults": study.adults, "prices": spending.prices}),
         notes=tuple(dict.fromkeys(notes)),
     )
+    survey = ranked(survey, by_ids=bool(study.id))
+    survey = _in_rank_order(survey, [name for name in frame if not questions[name].categories])
+    survey = replace(survey, report_by=_report_by(study, frame, asked_as))
     if study.remote and tables.remote:
         survey = with_remote(
             survey,
@@ -109,23 +128,99 @@ def build_survey(
             bands=study.remote.bands,
             max_distance_km=study.remote.max_distance_km,
         )
-    return ranked(survey, by_ids=bool(study.id))
+    return survey
 
 
-def _answers(
-    study: Study,
-    questions: Mapping[str, Question],
-    answers: dict[str, Column],
-    kept: Ints,
-    notes: list[str],
+def _refuse_many(predictors: int, study: Study) -> None:
+    if predictors > limits.PREDICTORS:
+        raise InputError(
+            f"{study.name} has {predictors:,} predictors; the limit is {limits.PREDICTORS:,}. "
+            "Name fewer."
+        )
+
+
+def _columns(
+    study: Study, recipe: Consumption, tables: Tables, notes: list[str]
+) -> tuple[dict[str, Column], dict[str, Answer], Recipes, Bools]:
+    """The columns by their names in the files; the answers and recipes; the households to keep."""
+    if recipe.per == "household" and not study.size:
+        raise InputError(f"{study.name}: consumption is the household's, so name its `size`.")
+    questions = study.predictors | {
+        name: question for name, question in study.extras.items() if name not in study.predictors
+    }
+    plain = {name: q.column or name for name, q in questions.items() if not q.from_module}
+    codes = [*study.id, *study.cluster, *study.strata]
+    codes += [key for module in tables.modules.values() for key in module.keys]
+    codes += [plain[name] for name in plain if questions[name].kind in ("category", "ticked")]
+    place = [study.remote.latitude, study.remote.longitude] if study.remote else []
+    amounts = [*columns_needed(study, recipe), study.weight, study.size, study.test_column, *place]
+    names = list(dict.fromkeys([*filter(None, amounts), *codes, *plain.values()]))
+    columns, keep = gather(tables.main, tables.others, names, codes, notes)
+    answers = [
+        one
+        for name, source in plain.items()
+        for one in _options(name, questions[name], columns[source], study.missing, notes)
+    ]
+    recipes = Recipes(files=tuple(map(study.written, study.files)), id=study.id, size=study.size)
+    for name, module in study.every_module.items():
+        asked = {one: q for one, q in questions.items() if q.from_module == name}
+        if name not in tables.modules:
+            what = "The member roster" if name == ROSTER else f"The module {name!r}"
+            notes.append(
+                f"{what} was not found ({study.pattern(module.path)}), so the predictors taken "
+                f"from it are left out ({', '.join(asked)})."
+            )
+        elif asked or name == ROSTER:
+            opened = tables.modules[name]
+            keys = [columns[key] for key in opened.keys]
+            found, more, matched = summarise(study, name, opened, asked, keys, notes)
+            answers, keep = [*answers, *found.items()], keep & matched
+            recipes.modules.update(more.modules)
+            recipes.predictors.update(more.predictors)
+    refuse_twins([name for name, _ in answers], study.name)
+    notes += [note for table in tables for note in table.notes]
+    order = {name: at for at, name in enumerate(questions)}
+    return columns, dict(sorted(answers, key=lambda one: order[one[1].asked_as])), recipes, keep
+
+
+def _options(
+    name: str, question: Question, column: Column, missing: tuple[str, ...], notes: list[str]
+) -> list[tuple[str, Answer]]:
+    """A column as it stands; or, where it lists ticked options, one answer for each."""
+    question = question.model_copy(update={"missing": (*question.missing, *missing)})
+    options = ticked_options(column, question)
+    if not options and question.kind != "ticked":
+        return [(name, Answer(question, column, name))]
+    if not question.kind:
+        notes.append(
+            f"{column} lists ticked options ({examples(options)}), so each is a predictor of its "
+            "own. If it does not, give its `kind`."
+        )
+    label, answers = question.label or column.label or name, []
+    for option in options:
+        changes = {
+            "kind": "quantity",
+            "label": f"{label}: {option}",
+            "empty": question.empty or "0",
+        }
+        one = question.model_copy(update=changes)
+        answers.append((item_name(name, option), Answer(one, column, name, option)))
+    return answers
+
+
+def _read(
+    study: Study, answers: dict[str, Answer], kept: Ints, notes: list[str]
 ) -> tuple[dict[str, Coding], pd.DataFrame]:
     """Each raw column is let go as it is read, so that the table is never held twice."""
     codebook, values, filled = {}, {}, []
-    for name, question in questions.items():
-        column = answers.pop(name)
-        column = column if len(kept) == len(column.values) else column.take(kept)
-        question = question.model_copy(update={"kind": kind_of(question, column, notes)})
-        if question.kind == "category" and name in study.predictors and not question.accept:
+    for name in list(answers):
+        answer = answers.pop(name)
+        column = (
+            answer.column if len(kept) == len(answer.column.values) else answer.column.take(kept)
+        )
+        kind = kind_of(answer.question, column, notes)
+        question = answer.question.model_copy(update={"kind": kind})
+        if kind == "category" and name in study.predictors and not question.accept:
             levels = column.values.nunique()
             if levels > max(len(kept) / 2, _FEWEST_IDS):
                 notes.append(
@@ -133,75 +228,43 @@ def _answers(
                     "identifier or free text. It was left out of the predictors."
                 )
                 continue
-        coding, read = read_question(question, column, notes)
+        if answer.option:
+            coding = coding_of(question, column, []).model_copy(update={"option": answer.option})
+            read = decode(coding, column)
+        else:
+            coding, read = read_question(question, column, notes)
         codebook[name], values[name] = coding, read.values
         if coding.kind == "category":
             values[name] = read.values.cat.remove_unused_categories()
-        if read.filled and not question.from_roster:
+        if read.filled and question.how == "column":
             filled.append(f"{name!r} as {text_of(coding.empty)} ({read.filled:,})")
     if filled:
         notes.append(f"Empty cells were filled as the study says: {listed(filled)}.")
     return codebook, pd.DataFrame(values, index=pd.RangeIndex(len(kept)), copy=False)
 
 
-def _questions(study: Study, tables: Tables, notes: list[str]) -> dict[str, Question]:
-    questions = study.predictors | {
-        name: question for name, question in study.extras.items() if name not in study.predictors
-    }
-    if study.roster and tables.roster is None:
-        lost = [name for name, question in questions.items() if question.from_roster]
-        questions = {name: question for name, question in questions.items() if name not in lost}
-        notes.append(
-            f"The member roster was not found, so the {counted(len(lost), 'predictor')} taken "
-            f"from it are left out ({', '.join(lost)})."
-        )
-    return {
-        name: question.model_copy(update={"missing": (*question.missing, *study.missing)})
-        for name, question in questions.items()
-    }
+def _in_rank_order(survey: Survey, names: Sequence[str]) -> Survey:
+    """Categories that the study does not list come in the order of the households' ranks.
+
+    No renaming changes that order, and no shuffling of the file's rows.
+    """
+    order, codebook = np.argsort(survey.rank), dict(survey.codebook)
+    frames = survey.predictors.copy(deep=False), survey.extras.copy(deep=False)
+    for frame in frames:
+        for name in frame.select_dtypes("category").columns.intersection(names):
+            seen = list(frame[name].iloc[order].dropna().unique())
+            frame[name] = frame[name].cat.reorder_categories(pd.Index(seen, dtype="str"))
+            known = codebook[name].categories
+            categories = {one: known[one] for one in (*seen, *sorted(known))}
+            codebook[name] = codebook[name].model_copy(update={"categories": categories})
+    return replace(survey, predictors=frames[0], extras=frames[1], codebook=codebook)
 
 
-def _columns(
-    study: Study,
-    recipe: Consumption,
-    questions: Mapping[str, Question],
-    tables: Tables,
-    notes: list[str],
-) -> tuple[dict[str, Column], dict[str, Column], Bools]:
-    """The columns by their names in the files; the questions' columns; the households to keep."""
-    if recipe.per == "household" and not study.size:
-        raise InputError(f"{study.name}: consumption is the household's, so name its `size`.")
-    asked = {name: q.column or name for name, q in questions.items() if not q.from_roster}
-    codes = [
-        *study.id,
-        *study.cluster,
-        *study.strata,
-        *(tables.roster.keys if tables.roster else ()),
-    ]
-    codes += [asked[name] for name in asked if questions[name].kind == "category"]
-    factors = [factor.column for factor in (*recipe.multiply_by, *recipe.divide_by)]
-    place = [study.remote.latitude, study.remote.longitude] if study.remote else []
-    amounts = [recipe.column, study.weight, study.size, study.test_column, *factors, *place]
-    names = list(dict.fromkeys([*filter(None, amounts), *codes, *asked.values()]))
-    columns, keep = gather(tables.main, tables.others, names, codes, notes)
-    answers = {name: columns[source] for name, source in asked.items()}
-    if study.roster and tables.roster:
-        counts = {name: question for name, question in questions.items() if question.from_roster}
-        keys = [columns[key] for key in tables.roster.keys]
-        summaries, listed = summarise(
-            tables.roster, study.roster.members, counts, keys, study.missing, notes
-        )
-        answers, keep = answers | summaries, keep & listed
-    joined = [*tables.others, *filter(None, [tables.roster])]
-    notes += [note for table in (tables.main, *(j.table for j in joined)) for note in table.notes]
-    return columns, answers, keep
-
-
-def _report_by(study: Study, frame: pd.DataFrame) -> tuple[str, ...]:
-    extras = [name for name in study.extras if name in frame]
+def _report_by(study: Study, frame: pd.DataFrame, asked_as: Mapping[str, str]) -> tuple[str, ...]:
+    extras = [name for name in frame if asked_as[name] in study.extras]
     if study.report_by is None:
         return tuple(dict.fromkeys([*few_groups(frame.drop(columns=extras)), *extras]))
-    known = study.predictors | study.extras
+    known = [*study.predictors, *study.extras, *frame]
     for name in study.report_by:
         if name not in known:
             raise InputError(

@@ -1,12 +1,13 @@
 """How a raw column becomes a predictor: the same record reads the survey and, later, a registry."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import BaseModel, ConfigDict, model_serializer, model_validator
 
 from povlib.arrays import Bools
 from povlib.tables.cells import NO_NUMBER, YES_NO, distinct, spelling, spread, text_of, unaccented
@@ -25,6 +26,12 @@ class Coding(BaseModel):
     categories: dict[str, tuple[str, ...]] = {}  # each with its raw codes and other spellings
     missing: tuple[str, ...] = ()  # codes and words that mean "no answer"
     empty: float | str | None = None  # what an empty cell means, if not "no answer"
+    option: str | None = None  # the cell lists ticked options, and this is 1 if it has that one
+
+    @model_serializer(mode="wrap")
+    def _written(self, plain: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
+        """With no `option`, the record is one that rule files of every version can hold."""
+        return {key: value for key, value in plain(self).items() if key != "option" or self.option}
 
     @model_validator(mode="after")
     def _empty_is_an_answer(self) -> Self:
@@ -56,7 +63,8 @@ def decode(coding: Coding, raw: Column | pd.Series) -> Decoded:
     (['tin', 'tin', nan, nan], 1, ('slate',))
     """
     column = raw if isinstance(raw, Column) else Column(coding.column, raw)
-    values, filled, unseen = (_quantity if coding.kind == "quantity" else _category)(coding, column)
+    read = _ticked if coding.option else _quantity if coding.kind == "quantity" else _category
+    values, filled, unseen = read(coding, column)
     if column.unasked is not None and coding.empty is not None:
         values, filled = values.mask(column.unasked), filled - int(column.unasked.sum())
     odd = column.values[unseen].unique()[:10] if unseen.any() else ()
@@ -72,6 +80,28 @@ def _quantity(coding: Coding, column: Column) -> tuple[pd.Series, int, Bools]:
         empty = np.isnan(plain) & ~words
         values[empty], filled = coding.empty, int(empty.sum())
     return pd.Series(values, copy=False), filled, unseen
+
+
+def ticks(cell: object) -> list[str]:
+    """The options in one cell.
+
+    >>> ticks("101  103"), ticks("Radio;TV set"), ticks(7.0)
+    (['101', '103'], ['radio', 'tv set'], ['7'])
+    """
+    text = text_of(cell)
+    parts = re.split(r"[,;|]", text) if re.search(r"[,;|]", text) else text.split()
+    return [spelling(part) for part in parts if part.strip()]
+
+
+def _ticked(coding: Coding, column: Column) -> tuple[pd.Series, int, Bools]:
+    codes, found = distinct(column.values)
+    cells, missing = found.map(spelling), set(map(spelling, coding.missing))
+    has = [coding.option in (cell, *ticks(cell)) for cell in cells]
+    values = spread(np.where(cells.isin(missing), np.nan, has), codes, np.nan)
+    empty = spread(cells.isin(NO_NUMBER - missing).to_numpy(), codes, True)
+    values[empty] = np.nan if coding.empty is None else coding.empty
+    filled = 0 if coding.empty is None else int(empty.sum())
+    return pd.Series(values), filled, np.zeros(len(values), dtype=bool)
 
 
 def _relaxed(key: str) -> str:

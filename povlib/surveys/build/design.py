@@ -1,6 +1,6 @@
-"""The columns that every figure rests on: consumption, weights, sizes and the sample design."""
+"""The columns that every figure rests on: weights, sizes and the sample design."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,10 +9,10 @@ from povlib.arrays import Bools, Floats, Ints
 from povlib.errors import InputError
 from povlib.surveys.build.joining import comparable, identifiers, refuse_repeats
 from povlib.surveys.check.suspects import code_note
-from povlib.surveys.describe.study import DAYS, Consumption
 from povlib.tables.cells import counted, distinct, examples, spelling, spread
 from povlib.tables.column import Column
 from povlib.tables.header import TOTAL
+from povlib.tables.identifiers import canonical
 
 
 class Rows:
@@ -77,23 +77,6 @@ def weights_and_sizes(
     return weights, sizes
 
 
-def daily_consumption(
-    recipe: Consumption, columns: Mapping[str, Column], size: Floats, rows: Rows
-) -> Floats:
-    """A person a day, in the study's unit."""
-    column = columns[recipe.column]
-    values = rows.amounts(column, signed=recipe.logarithm)
-    with np.errstate(all="ignore"):  # dropped rows may hold anything
-        values = np.exp(values) if recipe.logarithm else values
-        for factors, power in ((recipe.multiply_by, 1), (recipe.divide_by, -1)):
-            for factor in factors:
-                by = rows.positive(columns[factor.column]) if factor.column else factor.value
-                values = values * np.asarray(by, dtype=float) ** power
-        values = values / DAYS[recipe.period] / (size if recipe.per == "household" else 1)
-    rows.refuse(column, ~np.isfinite(values), "overflows", "Check `logarithm` and the factors.")
-    return values
-
-
 def household_ids(columns: Sequence[Column], rows: Rows) -> pd.Series:
     """As in the file. With no column they are the rows' numbers, from 1."""
     if not columns:
@@ -103,6 +86,13 @@ def household_ids(columns: Sequence[Column], rows: Rows) -> pd.Series:
     totals = keys.str.fullmatch(TOTAL.pattern, case=False).to_numpy()
     rows.refuse(columns[0], totals, "marks a total", "Delete the totals: they are no households.")
     refuse_repeats(keys[rows.keep], columns, "so those households would count twice")
+    alike = pd.DataFrame({at: canonical(column) for at, column in enumerate(columns)})[rows.keep]
+    if (twins := alike.duplicated(keep=False)).any():
+        rows.notes.append(
+            f"{columns[0]} has identifiers that differ only in spaces, case or leading zeros "
+            f"({examples(keys[rows.keep][twins].sort_values())}). They count as different "
+            "households: remove any that is there twice."
+        )
     return identifiers(columns)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,14 @@ from povlib.surveys.describe.study import File
 from povlib.tables import limits
 from povlib.tables.cells import counted, examples
 from povlib.tables.column import Column
+from povlib.tables.identifiers import rounded
 from povlib.tables.table import Table
+
+_UNMATCHED = {
+    "drop": "They were dropped.",
+    "keep": "Its answers are missing.",
+    "none": "They count as having nothing that it lists.",
+}
 
 
 @dataclass(frozen=True)
@@ -22,6 +30,11 @@ class Joined:
     table: Table
     file: File
     keys: tuple[str, ...]
+    joins: Sequence["Joined"] = ()  # of a module: further files about the same rows
+
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        return self.file.keys_in_file or self.keys
 
 
 def identifiers(columns: Sequence[Column]) -> pd.Series:
@@ -51,8 +64,11 @@ def refuse_repeats(keys: pd.Series, columns: Sequence[Column], consequence: str)
     if len(repeated) > 0.3 * keys.nunique():
         fix = (
             "Its rows may be people, not households: keep one row a household, or give the file "
-            "as a study's `roster`. If the number restarts in each cluster, name both columns."
+            "as a study's `roster`, or among its `modules`. If the number restarts in each "
+            "cluster, name both columns."
         )
+    if any(rounded(column).any() for column in columns):
+        fix = "They are rounded, so digits were lost: get the file again with them saved as text."
     raise InputError(
         f"{columns[0].file}: {counted(len(repeated), 'value')} of "
         f"{' and '.join(repr(column.name) for column in columns)} "
@@ -84,34 +100,33 @@ def matchable(
 
 
 def settle_unmatched(
-    ours: pd.Series, theirs: pd.Series, other: Joined, main: str, notes: list[str]
+    ours: pd.Series,
+    theirs: pd.Series,
+    other: Joined,
+    main: str,
+    notes: list[str],
+    noun: str = "household",
 ) -> Bools:
     """The households to keep, given those that the other file lacks."""
     lost = ~_among(ours, theirs) | (ours == "").to_numpy()
     keys = " and ".join(map(repr, other.keys))
     if lost.all():
         raise InputError(
-            f"No household of {main} is in {other.table.name}: {keys} holds {examples(ours, 3)} "
+            f"No {noun} of {main} is in {other.table.name}: {keys} holds {examples(ours, 3)} "
             f"in one and {examples(theirs.unique(), 3)} in the other. Check the file's `keys`."
         )
     if lost.any():
-        count = counted(int(lost.sum()), "household")
-        found = (
-            f"{other.table.name} has no row for {count} of {main} ({keys}: {examples(ours[lost])})."
-        )
+        count = counted(int(lost.sum()), noun)
+        shown = examples(ours[lost].sort_values().unique())
+        found = f"{other.table.name} has no row for {count} of {main} ({keys}: {shown})."
         if other.file.unmatched == "error":
             raise InputError(
                 f"{found} Check the file and its `keys`; or give it `unmatched: keep`, for missing "
                 "answers, or `unmatched: drop`."
             )
-        done = (
-            "They were dropped." if other.file.unmatched == "drop" else "Its answers are missing."
-        )
-        notes.append(f"{found} {done}")
+        notes.append(f"{found} {_UNMATCHED[other.file.unmatched]}")
     if spare := theirs[~_among(theirs, ours)].nunique():
-        notes.append(
-            f"{other.table.name} has {counted(spare, 'household')} that {main} lacks, not used."
-        )
+        notes.append(f"{other.table.name} has {counted(spare, noun)} that {main} lacks, not used.")
     return ~lost if other.file.unmatched == "drop" else np.ones(len(lost), dtype=bool)
 
 
@@ -121,26 +136,38 @@ def gather(
     names: Collection[str],
     verbatim: Collection[str],
     notes: list[str],
+    noun: Literal["household", "row"] = "household",
 ) -> tuple[dict[str, Column], Bools]:
-    """Each column from the first file that has it, and the households to keep."""
+    """Each column from the first file that has it, and the rows of `main` to keep."""
+    limit = limits.HOUSEHOLDS if noun == "household" else limits.ROSTER_ROWS
     tables = [main, *(other.table for other in others)]
     keys = [key for other in others for key in other.keys]
     homes = {name: _home(name, tables) for name in names}
     own = [*(name for name in names if homes[name] is main), *keys]
-    columns = main.read(own, verbatim={*verbatim, *keys}, limit=limits.HOUSEHOLDS)
+    columns = main.read(own, verbatim={*verbatim, *keys}, limit=limit)
     keep = np.ones(len(columns[own[0]].values), dtype=bool)
     for other in others:
         wanted = [name for name in names if homes[name] is other.table]
         read = other.table.read(
-            [*wanted, *other.keys], verbatim={*verbatim, *other.keys}, limit=limits.HOUSEHOLDS
+            [*wanted, *other.own_keys], verbatim={*verbatim, *other.own_keys}, limit=limit
         )
-        their_keys = [read[key] for key in other.keys]
+        their_keys = [read[key] for key in other.own_keys]
         ours, theirs = matchable([columns[key] for key in other.keys], their_keys, notes)
-        refuse_repeats(theirs, their_keys, "so joining it would multiply households")
-        keep &= settle_unmatched(ours, theirs, other, main.name, notes)
+        refuse_repeats(theirs, their_keys, f"so joining it would multiply {noun}s")
+        keep &= settle_unmatched(ours, theirs, other, main.name, notes, noun)
         rows = positions_in(theirs, ours)
         columns |= {name: read[name].take(rows) for name in wanted}
     return columns, keep
+
+
+def same_keys(columns: Sequence[Column]) -> tuple[Ints, list[Column]]:
+    """Each row's place among the distinct keys, and those keys: a long file has few of them."""
+    group = np.zeros(len(columns[0].values), dtype=np.int64)
+    for column in columns:
+        codes, found = pd.factorize(column.values)
+        group = pd.factorize(group * (len(found) + 1) + codes + 1)[0]
+    first = np.flatnonzero(~pd.Index(group).duplicated())
+    return group, [column.take(first) for column in columns]
 
 
 def positions_in(keys: pd.Series, sought: pd.Series) -> Ints:

@@ -7,7 +7,7 @@ import pandas as pd
 from povlib.errors import InputError
 from povlib.prices import INTERNATIONAL_LINE, price_levels, usd_per_ppp_dollar
 from povlib.surveys.describe.study import DAYS, Figure, Study
-from povlib.surveys.survey import Prices
+from povlib.surveys.survey import Applied, Prices
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,7 @@ class Money:
     factor: float  # turns the study's unit of consumption into the line's
     line: float
     prices: Prices
+    steps: tuple[Applied, ...]  # the parts of `factor`
 
 
 def _value(figure: Figure | None) -> float | None:
@@ -83,11 +84,24 @@ def money(study: Study, unit: str, *, ppp: int | None, line: float | None) -> Mo
         usd, local, stated = usd and usd / change, local and local / change, None
     if usd is None and study.country and year:
         usd = usd_per_ppp_dollar(study.country, year)
-    if line is None and stated:
+    if line is None and stated and stated.value:
         line = stated.value / DAYS[stated.period]
         line /= local if local and stated.unit == "local" else 1
+    steps = []
+    if unit == "local" and given.ppp_year and given.cpi and local:
+        cpi, was = given.cpi, given.ppp_year
+        source = given.ppp.source if given.ppp else "World Bank"
+        steps = [
+            Applied(
+                "cpi", f"consumer prices over those of {was}", None, cpi.value, True, cpi.source
+            ),
+            Applied("ppp", f"the {was} PPP", None, local * change / cpi.value, True, source),
+        ]
+    if change != 1:
+        steps.append(Applied("ppp_round", f"to {year} PPP dollars", value=change, divides=False))
     return Money(
         factor=1 / local if local and unit == "local" else change,
         line=float(line or INTERNATIONAL_LINE[year or 2017]),
         prices=Prices(_value(given.population), usd, local, given.currency, year),
+        steps=tuple(steps),
     )

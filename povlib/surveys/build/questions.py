@@ -8,10 +8,11 @@ import pandas as pd
 
 from povlib.arrays import Floats
 from povlib.errors import InputError
-from povlib.surveys.build.codebook import Coding, Decoded, decode
+from povlib.surveys.build.codebook import Coding, Decoded, decode, ticks
 from povlib.surveys.describe.study import Question
 from povlib.tables import limits
 from povlib.tables.cells import (
+    NO_NUMBER,
     YES_NO,
     counted,
     distinct,
@@ -23,6 +24,8 @@ from povlib.tables.cells import (
 from povlib.tables.column import Column
 
 _FEW = 12  # distinct numbers that could be codes; more are surely a quantity
+_MOST_OPTIONS, _MOST_SETS = 60, 5000
+_AMOUNT = re.compile(r"\d{1,3}([ ,]\d{3})+(,\d+)?|\d+,\d+")
 _NO_ANSWER = re.compile(
     r"don'?t know|do not know|unknown|refus|missing|no (answer|response)|not (stated|known)"
     r"|^(dk|nsp|ns/nr|nr|ns)$|ne sai[st] pas|manquant|inconnu|non (declare|reponse)"
@@ -32,23 +35,29 @@ _NO_ANSWER = re.compile(
 
 def read_question(question: Question, column: Column, notes: list[str]) -> tuple[Coding, Decoded]:
     """The column's coding and its values. Every answer must be understood."""
-    kind = kind_of(question, column, notes)
-    if kind == "quantity":
-        coding = _quantity(question, column, notes)
-    else:
-        coding = _category(question, column)
+    coding = coding_of(question, column, notes)
+    return coding, understood(coding, column)
+
+
+def coding_of(question: Question, column: Column, notes: list[str]) -> Coding:
+    if kind_of(question, column, notes) == "quantity":
+        return _quantity(question, column, notes)
+    return _category(question, column)
+
+
+def understood(coding: Coding, column: Column) -> Decoded:
     read = decode(coding, column)
     if read.unseen:
         problem = "is not a number"
         fix = "If it holds categories, say so (--categorical, or `kind: category`). Otherwise"
-        if kind == "category":
+        if coding.kind == "category":
             problem, fix = "is in none of its `categories`", "Add them to a category, or"
         raise InputError(
             f"{column} {problem} in {counted(read.unseen, 'row')}: "
             f"{examples(read.unseen_answers)}. {fix} correct them, or list them as missing "
             "(--missing, or `missing` in a study file)."
         )
-    return coding, read
+    return read
 
 
 def numbers_in(column: Column, missing: tuple[str, ...] = ()) -> Floats:
@@ -67,7 +76,7 @@ def kind_of(question: Question, column: Column, notes: list[str]) -> str:
     found = distinct(column.values)[1]
     if column.value_labels:
         labels = [column.value_labels.get(text_of(value)) for value in found]
-        answers = [label for label in labels if label and not _means_no_answer(label)]
+        answers = [label for label in labels if label and not means_no_answer(label)]
         unlabelled = labels.count(None)
         if answers and (unlabelled <= _FEW or unlabelled < len(answers)):
             return "category"
@@ -95,14 +104,50 @@ def kind_of(question: Question, column: Column, notes: list[str]) -> str:
     return "category"
 
 
-def _means_no_answer(label: str) -> bool:
+def ticked_options(column: Column, question: Question | None = None) -> list[str]:
+    """The options of a question that takes several, such as `101 103`; empty for any other.
+
+    Unless the study says `kind: ticked`, the cells must be sets that no amount or name explains.
+    """
+    question = question or Question()
+    told = question.kind == "ticked"
+    if not told and (question.kind or question.categories or column.values.dtype.kind in "fiub"):
+        return []
+    found = distinct(column.values)[1]
+    if not told and (len(found) > _MOST_SETS or column.value_labels):
+        return []
+    absent = {*NO_NUMBER, *map(spelling, question.missing)}
+    cells = [cell for cell in map(spelling, found) if cell not in absent]
+    sets = [ticks(cell) for cell in cells]
+    options = {option for one in sets for option in one}
+    if told or (len(options) <= _MOST_OPTIONS and _are_ticks(cells, sets, options)):
+        return sorted(options, key=lambda option: (len(option) * option.isdigit(), option))
+    return []
+
+
+def _are_ticks(cells: list[str], sets: list[list[str]], options: set[str]) -> bool:
+    several = [cell for cell, one in zip(cells, sets, strict=True) if len(one) > 1]
+    if len(several) < 2 or any(len(set(one)) < len(one) for one in sets):
+        return False
+    if all(re.fullmatch(r"0|[1-9]\d*", option) for option in options):
+        if not all(map(_AMOUNT.fullmatch, several)):
+            return len(options) <= len(sets)
+        # Where each could be an amount, options are codes of three digits that come in any place.
+        first, later = {one[0] for one in sets if one}, {o for one in sets for o in one[1:]}
+        return min(map(len, options)) >= 3 and len(first & later) > 1 and len(sets) > len(options)
+    # "north", "east" and "north east" are places: words must combine more freely than that.
+    alone = sum([option] in sets for option in options)
+    return max(map(len, sets)) > 2 and len(sets) >= 2 * len(options) and 2 * alone > len(options)
+
+
+def means_no_answer(label: str) -> bool:
     return bool(_NO_ANSWER.search(unaccented(spelling(label))))
 
 
 def _quantity(question: Question, column: Column, notes: list[str]) -> Coding:
     missing = list(question.missing)
     for code, label in column.value_labels.items():
-        if _means_no_answer(label) and code not in missing:
+        if means_no_answer(label) and code not in missing:
             missing.append(code)
             if rows := int((column.text() == code).sum()):
                 notes.append(
@@ -172,7 +217,7 @@ def _observed(
         label = column.value_labels.get(text)
         if spelling(text) not in absent and not (label and spelling(label) in absent):
             spellings.setdefault(spelling(text), Counter())[text] += count
-    answers = [written.most_common(1)[0][0] for written in spellings.values()]
+    answers = [max(sorted(written), key=written.__getitem__) for written in spellings.values()]
     labels = [column.value_labels.get(answer) or answer for answer in answers]
     uses = Counter(map(spelling, labels))
     categories: dict[str, tuple[str, ...]] = {}

@@ -51,6 +51,8 @@ class Recipes(_Record):
     files: tuple[dict[str, Any], ...] = ()  # as a study writes them
     id: tuple[str, ...] = ()
     size: str | None = None
+    adults: str | None = None
+    prices: tuple[str, float] | None = None  # the price index is this column over this number
     modules: dict[str, ModuleRecipe] = {}  # the roster is the module "roster"
     predictors: dict[str, Recipe] = {}
 

@@ -8,8 +8,11 @@ from povlib.surveys.survey import PredictorGroup
 from povlib.tables.numbers import Mark
 from povlib.tables.table import Layout
 
-VERSION = 1
+VERSION = 2
+ROSTER = "roster"  # its name among the modules
 DAYS = {"day": 1.0, "week": 7.0, "month": 365 / 12, "year": 365.0}
+
+_SUMMARIES = ("any", "count", "sum", "highest", "each")
 
 Item = TypeVar("Item")
 Period = Literal["day", "week", "month", "year"]
@@ -69,7 +72,8 @@ class Factor(Part):
 class File(Part):
     path: str
     keys: Several[str] = ()
-    unmatched: Literal["error", "keep", "drop"] = "error"
+    keys_in_file: Several[str] = ()
+    unmatched: Literal["error", "keep", "drop", "none"] = "error"
     encoding: str | None = None
     separator: str | None = None
     decimal: Mark | None = None
@@ -80,11 +84,22 @@ class File(Part):
     def layout(self) -> Layout:
         return Layout(**self.model_dump(include=set(vars(Layout()))))
 
+    @property
+    def own_keys(self) -> tuple[str, ...]:
+        return self.keys_in_file or self.keys
+
 
 class Range(Part):
     min: float | None = None
     max: float | None = None
     any_of: Several[str] = ()
+    none_of: Several[str] = ()
+    missing: Several[str] = ()
+
+    @model_validator(mode="after")
+    def _can_be_met(self) -> Self:
+        ordered = self.min is None or self.max is None or self.min <= self.max
+        return self._require(ordered, "`min` is above `max`")
 
 
 def _condition(value: Any) -> Any:
@@ -94,14 +109,39 @@ def _condition(value: Any) -> Any:
 Conditions = dict[str, Annotated[Range, BeforeValidator(_condition)]]
 
 
-class Roster(File):
-    members: Conditions = {}
+class SameRows(File):
+    """A further file about a module's own rows, such as each member's schooling."""
+
+    unmatched: Literal["error", "keep", "drop", "none"] = "keep"
+
+    @model_validator(mode="after")
+    def _has_keys(self) -> Self:
+        return self._require(self.keys, "give the `keys` that identify a row in both files")
+
+
+def _by_column(value: Any) -> Any:
+    return value if isinstance(value, dict) else {"*": value}
+
+
+class Module(File):
+    """A file with several rows a household, or one row for several households."""
+
+    unmatched: Literal["error", "keep", "drop", "none"] = "none"
+    where: Conditions = {}
+    missing: Annotated[dict[str, Several[str]], BeforeValidator(_by_column)] = {}
+    join: Several[SameRows] = ()
+    shared: bool = False
     optional: bool = False
+
+
+class Roster(Module):
+    unmatched: Literal["error", "keep", "drop", "none"] = "error"
+    members: Conditions = {}
 
 
 class Consumption(Part):
     column: str
-    per: Literal["person", "household"]
+    per: Literal["person", "household", "adult"]
     period: Period
     unit: Literal["local", "ppp"]
     logarithm: bool = False
@@ -110,9 +150,22 @@ class Consumption(Part):
 
 
 class Line(Part):
-    value: Positive
+    value: Positive | None = None
+    column: str | None = None
     period: Period = "day"
     unit: Literal["local", "ppp"] | None = None
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _one_of_two(self) -> Self:
+        return self._require(
+            (self.value is None) != (self.column is None), "give either `value` or `column`"
+        )
+
+
+class PriceIndex(Part):
+    column: str
+    over: Annotated[Positive | str, Field(union_mode="left_to_right")] = 1.0
     source: str = ""
 
 
@@ -136,24 +189,39 @@ class Question(Part):
     label: str | None = None
     group: PredictorGroup = "household"
     column: str | None = None
-    kind: Literal["quantity", "category"] | None = None
+    kind: Literal["quantity", "category", "ticked"] | None = None
     categories: dict[str, Several[str]] | None = None
     missing: Several[str] = ()
     empty: str | None = None
+    module: str | None = None
+    any: Conditions | None = None
     count: Conditions | None = None
+    sum: str | None = None
     highest: str | None = None
+    each: str | None = None
+    items: dict[str, Several[str]] | None = None
+    without: Several[str] = ()
     among: Conditions = {}
     accept: bool = False
 
     @property
-    def from_roster(self) -> bool:
-        return self.count is not None or self.highest is not None
+    def how(self) -> str:
+        return next((how for how in _SUMMARIES if getattr(self, how) is not None), "column")
+
+    @property
+    def from_module(self) -> str | None:
+        """The module that it is built from; None for a column of the households' own files."""
+        return self.module or (ROSTER if self.how != "column" or self.among else None)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        sources = [self.column, self.count, self.highest]
-        self._require(sources.count(None) > 1, "give only one of `column`, `count` and `highest`")
-        self._require(self.highest or not self.among, "`among` goes with `highest`")
+        given = [how for how in ("column", *_SUMMARIES) if getattr(self, how) is not None]
+        self._require(len(given) < 2, f"give only one of `{'` and `'.join(given)}`")
+        self._require(self.each or not self.without, "`without` goes with `each`")
+        self._require(self.each or self.items is None, "`items` goes with `each`")
+        self._require(
+            self.kind != "ticked" or not self.from_module, "`ticked` is for a column of `files`"
+        )
         return self._require(
             self.kind != "quantity" or self.categories is None, "a quantity has no `categories`"
         )
@@ -189,13 +257,15 @@ class Study(Part):
     notes: Several[str] = ()
 
     files: Several[Annotated[File, _short_for("path")]] = ()
-    roster: Roster | None = None
+    roster: Annotated[Roster, _short_for("path")] | None = None
+    modules: dict[str, Annotated[Module, _short_for("path")]] = {}
     replication: str | None = None
     rdataset: Annotated[str, Field(pattern=r"^\w+/\w+$")] | None = None
 
     id: Several[str] = ()
     weight: str | None = None
     size: str | None = None
+    adults: str | None = None
     cluster: Several[str] = ()
     strata: Several[str] = ()
     test_column: str | None = None
@@ -204,6 +274,7 @@ class Study(Part):
 
     consumption: Consumption | None = None
     line: Annotated[Line, _short_for("value")] | None = None
+    price_index: Annotated[PriceIndex, _short_for("column")] | None = None
     prices: PriceFactors = PriceFactors()
 
     predictors: Questions = {}
@@ -216,8 +287,47 @@ class Study(Part):
         sources = [self.files, self.replication, self.rdataset]
         self._require(sum(map(bool, sources)) == 1, "give `files`, or else `replication`")
         self._require(self.consumption or self.replication, "`consumption` is required")
-        for file in (*self.files[1:], *filter(None, [self.roster])):
-            self._require(file.keys or self.id, f"{file.path} needs `keys`, or the study an `id`")
+        self._require(ROSTER not in self.modules, "`roster` is a key of its own, not a module")
+        self._require(self.files or not self.modules, "`modules` go with `files`")
+        per_adult = self.consumption and self.consumption.per == "adult"
+        self._require(self.adults or not per_adult, "`per: adult` needs the column of `adults`")
+        self._require(self.size or not self.adults, "`adults` needs the `size`, to count cash")
+        modules = self.every_module
+        for file in self.files:
+            self._require(file.unmatched != "none", "`unmatched: none` is for `modules`")
+        joined = [file for module in modules.values() for file in module.join]
+        for file in (*self.files[1:], *modules.values(), *joined):
+            keys = file.keys or self.id
+            self._require(keys, f"{file.path} needs `keys`, or the study an `id`")
+            alike = len(file.keys_in_file) in (0, len(keys))
+            self._require(alike, f"{file.path} needs one of `keys_in_file` for each of its `keys`")
         for name, question in (self.predictors | self.extras).items():
-            self._require(self.roster or not question.from_roster, f"{name!r} needs a `roster`")
+            if (module := question.from_module) and module not in modules:
+                wanted = f"{module!r} among the `modules`" if question.module else "a `roster`"
+                wanted += ", or its `module`" if self.modules and not question.module else ""
+                raise ValueError(f"{name!r} needs {wanted}")
         return self
+
+    def pattern(self, path: str) -> str:
+        country, year = self.country or "", str(self.year or "")
+        return path.replace("{country}", country).replace("{year}", year).replace("\\", "/")
+
+    def written(self, file: File) -> dict[str, Any]:
+        """A file's entry as plain data that stands without the study."""
+        entry = file.model_dump(mode="json", exclude={"where", "missing"}, exclude_none=True)
+        entry |= {"path": self.pattern(file.path), "keys": list(file.keys or self.id)}
+        if isinstance(file, Module):
+            entry["join"] = list(map(self.written, file.join))
+        return entry
+
+    @property
+    def every_module(self) -> dict[str, Module]:
+        """The roster and the other modules, each with its keys spelt out."""
+        modules = dict(self.modules)
+        if roster := self.roster:
+            plain = {key: value for key, value in roster if key != "members"}
+            modules = {ROSTER: Module(**plain | {"where": roster.members | roster.where})} | modules
+        return {
+            name: module.model_copy(update={"keys": module.keys or self.id})
+            for name, module in modules.items()
+        }

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -22,8 +22,11 @@ from povlib.tables.table import damage_reported
 
 BUILT_IN = Path(__file__).parents[2] / "data" / "studies"
 
+Model = TypeVar("Model", bound=BaseModel)
+
 _MOST_VALUES = 300_000  # aliases can make a small file stand for billions
 _DEEPEST = 20
+_WHOLE = {"categories", "any", "count", "among", "items", "members", "where", "line", "price_index"}
 _Loader: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
 
@@ -45,12 +48,19 @@ def load_study(path: Path) -> StudyFile:
     for layer in reversed(layers):
         merged.pop("name", None)
         merged = _without(_merged(merged, layer), path.name)
+    study = validated(Study, {"name": path.stem, **merged}, path.name)
+    return StudyFile(study, tuple(paths))
+
+
+def validated(model: type[Model], keys: Any, name: str, what: str = "study") -> Model:
+    """`keys` as a `model`, or an error that names the file and its first faults in plain words."""
     try:
-        return StudyFile(Study.model_validate({"name": path.stem, **merged}), tuple(paths))
+        return model.model_validate(keys)
     except ValidationError as error:
         # A misspelt key also shows as a missing one, and is the more useful to hear of.
         problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        raise InputError(f"{path.name}: " + " ".join(map(_explained, problems[:5]))) from None
+        faults = (explained(problem, model, what) for problem in problems[:5])
+        raise InputError(f"{name}: {' '.join(faults)}") from None
 
 
 def _base(name: str, child: Path) -> Path:
@@ -70,8 +80,7 @@ def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
         earlier = base.get(key)
         if key in ("predictors", "extras") and earlier:
             earlier, value = _as_mapping(earlier), _as_mapping(value)
-        whole = key in ("categories", "count", "among", "members", "line")
-        if isinstance(value, dict) and isinstance(earlier, dict) and not whole:
+        if isinstance(value, dict) and isinstance(earlier, dict) and key not in _WHOLE:
             value = value if "value" in value else _merged(earlier, value)
         merged[key] = value
     return merged
@@ -91,12 +100,13 @@ def _without(study: dict[str, Any], name: str) -> dict[str, Any]:
     return study
 
 
-def _read(path: Path) -> dict[str, Any]:
+def read_yaml(path: Path, what: str = "study") -> dict[str, Any]:
+    """A file's mapping of keys, whose values are all text, lists, mappings or None."""
     with damage_reported(path.name), path.open("rb") as file:
         raw = file.read(limits.STUDY_BYTES + 1)
         if len(raw) > limits.STUDY_BYTES:
             raise InputError(
-                f"{path.name} is over {limits.STUDY_BYTES:,} bytes, the limit for a study file."
+                f"{path.name} is over {limits.STUDY_BYTES:,} bytes, the limit for a {what} file."
             )
         encoding = decoding.marked_encoding(raw) or decoding.legacy_encoding(io.BytesIO(raw))
         text = raw.decode(encoding or "utf-8", decoding.STRAY_BYTES)
@@ -113,13 +123,20 @@ def _read(path: Path) -> dict[str, Any]:
         ) from None
     study = _plain(root, path.name, iter(range(_MOST_VALUES))) if root else None
     if not isinstance(study, dict):
-        raise InputError(f"{path.name} is not a study. `povlib init` drafts one.")
-    study = {key: value for key, value in study.items() if value is not None or key == "roster"}
+        hint = " `povlib init` drafts one." if what == "study" else " It should hold keys."
+        raise InputError(f"{path.name} is not a {what}.{hint}")
+    return study
+
+
+def _read(path: Path) -> dict[str, Any]:
+    study = {
+        key: value for key, value in read_yaml(path).items() if value is not None or key == "roster"
+    }
     version = str(study.get("version", VERSION))
     if version.isdecimal() and float(version) > VERSION:
         raise InputError(
-            f"{path.name} is a study file of version {version}, and this povlib reads version "
-            f"{VERSION}. Upgrade povlib."
+            f"{path.name} is a study file of version {version}, and this povlib reads up to "
+            f"version {VERSION}. Upgrade povlib."
         )
     return study
 
@@ -130,7 +147,7 @@ def _refuse_deep(text: str, name: str) -> None:
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
         if depth > _DEEPEST:
-            raise InputError(f"{name} is nested over {_DEEPEST} levels deep, which no study is.")
+            raise InputError(f"{name} is nested over {_DEEPEST} levels deep, which is the limit.")
 
 
 def _plain(node: yaml.Node, name: str, allowance: Iterator[int], depth: int = 0) -> Any:
@@ -138,7 +155,7 @@ def _plain(node: yaml.Node, name: str, allowance: Iterator[int], depth: int = 0)
     if next(allowance, None) is None or depth > _DEEPEST:
         raise InputError(f"{name} stands for over {_MOST_VALUES:,} values, which is the limit.")
     if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map"):
-        raise InputError(f"{where}: a study holds plain values, not tags such as {node.tag}.")
+        raise InputError(f"{where}: give plain values, not tags such as {node.tag}.")
     if isinstance(node, yaml.ScalarNode):
         return None if not node.style and node.value in ("", "~", "null") else node.value
     if isinstance(node, yaml.SequenceNode):
@@ -161,21 +178,20 @@ def _model_in(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(_model_in, get_args(annotation))), None)
 
 
-def _keys_at(location: tuple[int | str, ...]) -> list[str]:
-    model: type[BaseModel] = Study
+def _keys_at(location: tuple[int | str, ...], model: type[BaseModel]) -> list[str]:
     for step in location:
         if field := model.model_fields.get(str(step)):
             model = _model_in(field.annotation) or model
     return [*model.model_fields, *(("extends", "leave_out") if model is Study else ())]
 
 
-def _explained(problem: Any) -> str:
+def explained(problem: Any, model: type[BaseModel] = Study, what: str = "study") -> str:
     *above, last = problem["loc"] or ("",)
     key = ".".join(str(step + 1 if isinstance(step, int) else step) for step in problem["loc"])
     if problem["type"] == "extra_forbidden":
-        known = _keys_at(tuple(above))
+        known = _keys_at(tuple(above), model)
         hint = suggestion(last, known) or f" The keys there are {', '.join(known)}."
-        return f"`{key}` is not a key of a study.{hint}"
+        return f"`{key}` is not a key of a {what}.{hint}"
     if problem["type"] == "missing" or problem["input"] is None:
         return f"`{key}` is required."
     if problem["type"] == "value_error":
