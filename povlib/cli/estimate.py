@@ -1,0 +1,138 @@
+"""`povlib estimate`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from povlib import formats
+from povlib.cli.printing import print_json, print_notes, print_table
+from povlib.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from povlib.model.result import ModelledCost
+
+_DEAREST = 10
+
+
+def estimate(
+    countries: Annotated[
+        list[str] | None, Argument(help="ISO codes or names. [default: the world]")
+    ] = None,
+    rate: Annotated[float | None, Option(help="Your own population's poverty rate.")] = None,
+    gap_index: Annotated[float | None, Option(help="Its poverty gap index.")] = None,
+    line: Annotated[float | None, Option(help="Its line, a person a day. [default: 2.15]")] = None,
+    target: Annotated[float, Option(metavar="RATE", help="The poverty rate to reach.")] = 0.01,
+    policy: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Repeatable. [default: all eight for one place, else gap]"),
+    ] = None,
+    year: Annotated[int, Option(help="The year of the poverty figures.")] = 2023,
+    ppp: Annotated[int, Option(metavar="2017|2021", help="For $2.15 or for $3.00 a day.")] = 2017,
+    macro: Annotated[
+        Path | None, Option(metavar="DIR", help="A folder from `povlib fetch`, for other years.")
+    ] = None,
+    growth: Annotated[
+        str | None,
+        Option(metavar="RATE|FILE", help="Yearly growth in GDP a person, up to a later --year."),
+    ] = None,
+    pass_through: Annotated[
+        float, Option(help="The share of that growth which reaches the poor.")
+    ] = 0.7,
+    explained: Annotated[
+        float | None, Option(help="What if proxies explained this share of the variance?")
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """The modelled cost for any country or the world, with no survey."""
+    from povlib.model.estimating import estimate
+
+    found = estimate(
+        countries,
+        rate=rate,
+        gap_index=gap_index,
+        line=line,
+        target=target,
+        policies=policy or None,
+        year=year,
+        ppp=ppp,
+        macro=macro,
+        growth=None if growth is None else _rate_or_file(growth),
+        pass_through=pass_through,
+        explained=explained,
+    )
+    if as_json:
+        tables = {"countries": found.countries, "left_out": found.left_out}
+        rows = {name: table.reset_index().to_dict("records") for name, table in tables.items()}
+        print_json(found.summary | {"policies": found.costs.to_dict("index")} | rows)
+    else:
+        _print_costs(found)
+        if len(found.countries) > 1:
+            _print_countries(found)
+    print_notes(found.notes)
+
+
+def _rate_or_file(text: str) -> float | Path:
+    try:
+        return float(text)
+    except ValueError:
+        if not Path(text).is_file():
+            raise InputError(f"--growth {text} is no file, nor a rate such as 0.02.") from None
+        return Path(text)
+
+
+def _print_costs(found: "ModelledCost") -> None:
+    summary, ppp = found.summary, found.summary["ppp"]
+    daily = (
+        formats.per_day
+        if ppp
+        else lambda amount: formats.number(amount, 3 * (summary["line"] < 100))
+    )
+    unit = f"{ppp} PPP dollars" if ppp else "the line's units"
+    print(
+        f"{summary['title']}, {summary['year'] or 'as given'} (modelled): "
+        f"{formats.percent(summary['poverty_rate'], 2)} of people below {daily(summary['line'])}.\n"
+        f"Cost of a poverty rate of {formats.exact_percent(summary['target'])}, in {unit}, "
+        "with 95% intervals."
+    )
+    if summary["scope"] == "world" and found.countries["cost"].any():
+        print(
+            f"Every country above {formats.percent(summary['national_cap'], 2)} is brought down to that."
+        )
+    rows = [
+        [
+            name,
+            formats.with_interval(row.cost, row.cost_low, row.cost_high, daily),
+            formats.percent(row.post_rate, 2),
+            _yearly(row),
+        ][: 4 if ppp else 3]
+        for name, row in found.costs.iterrows()
+    ]
+    print()
+    print_table(
+        ["Policy", "A person a day", "Poor after", "A year, 2023 US$"][: len(rows[0])], rows
+    )
+
+
+def _print_countries(found: "ModelledCost") -> None:
+    shown = found.countries
+    if found.summary["scope"] == "world":
+        shown = shown.query("cost > 0").head(_DEAREST)
+    rows = [
+        [
+            row.country + " (income)" * row.income + " (imputed)" * row.imputed,
+            formats.percent(row.poverty_rate),
+            _yearly(row),
+        ]
+        for _, row in shown.iterrows()
+    ]
+    if rows:
+        print(f"\nThe dearest countries, under {found.summary['policy']}:\n")
+        print_table(["Country", "Poor now", "A year, 2023 US$"], rows)
+
+
+def _yearly(row: "pd.Series") -> str:
+    ends = row.usd_per_year_low, row.usd_per_year_high
+    return formats.with_interval(row.usd_per_year, *ends, formats.dollars)

@@ -1,0 +1,1 @@
+"""The cost of a poverty target from a poverty rate and gap alone, with no survey."""
