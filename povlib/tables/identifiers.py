@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ import pyarrow as pa
 from pyarrow import compute
 
 from povlib.arrays import Bools
+from povlib.tables.cells import text_of, western_digits
 from povlib.tables.column import Column
 
 # For Arrow's engine, in which \b and \w know only ASCII.
@@ -58,8 +60,23 @@ def _replaced(text: pd.Series, pattern: str, instead: str) -> pd.Series:
 def _plain(text: str) -> str:
     """With Latin digits, one kind of dash, and no invisible marks."""
     text = re.sub("[\u2010-\u2015\u2212]", "-", unicodedata.normalize("NFKC", text))
-    visible = (letter for letter in text if unicodedata.category(letter) != "Cf")
-    return "".join(str(unicodedata.decimal(letter, letter)) for letter in visible)  # type: ignore[arg-type]
+    return western_digits(text_of(re.sub("[\u200c\u200d\u202a-\u202e\u2060]", "", text)))
+
+
+def hashed(columns: Sequence[Column], *, exactly: bool = False) -> np.ndarray:
+    """Eight bytes a row, which rows share if their identifiers are the same."""
+    hashes = np.zeros(len(columns[0].values), dtype=np.uint64)
+    for column in columns:
+        rows, found = pd.factorize(column.values, use_na_sentinel=False)
+        each = Column(column.name, pd.Series(found))
+        text = (each.text() if exactly else canonical(each)).to_numpy(dtype=object)
+        hashes = pd.util.hash_array(hashes) ^ pd.util.hash_array(text, categorize=False)[rows]
+    return hashes
+
+
+def is_empty(text: pd.Series) -> Bools:
+    """Blank cells, and what programs write for one."""
+    return _matching(text, r"(?i)^(?:[\s\p{Z}.?-]*|nan|null|none|#?n/a|#[a-z/0]+[!?])$")
 
 
 def rounded(column: Column) -> Bools:
@@ -87,5 +104,9 @@ def is_total(text: pd.Series) -> Bools:
     >>> is_total(pd.Series(["Total ménages", "Sous-total 2", "ИТОГО", "合计", "Sumbe", "H1"]))
     array([ True,  True,  True,  True, False, False])
     """
-    found = compute.match_substring_regex(pa.array(text.astype("str").fillna("")), _TOTAL)
+    return _matching(text, _TOTAL)
+
+
+def _matching(text: pd.Series, pattern: str) -> Bools:
+    found = compute.match_substring_regex(pa.array(text.astype("str").fillna("")), pattern)
     return np.array(found, dtype=bool)
