@@ -110,7 +110,7 @@ def build_survey(
         predictors=frame[predictors],
         extras=frame.drop(columns=predictors),
         groups={name: questions[name].group for name in predictors},
-        blocks={name: asked_as[name] for name in predictors if questions[name].each},
+        blocks=_blocks(frame[predictors], questions, asked_as),
         labels={name: label for name, label in labels.items() if label},
         codebook=codebook,
         recipes=recipes.model_copy(update={"adults": study.adults, "prices": spending.prices}),
@@ -173,8 +173,8 @@ def _columns(
         elif asked or name == ROSTER:
             opened = tables.modules[name]
             keys = [columns[key] for key in opened.keys]
-            found, more, matched = summarise(study, name, opened, asked, keys, notes)
-            answers, keep = [*answers, *found.items()], keep & matched
+            found, more, keep = summarise(study, name, opened, asked, keys, keep, notes)
+            answers += found.items()
             recipes.modules.update(more.modules)
             recipes.predictors.update(more.predictors)
     refuse_twins([name for name, _ in answers], study.name)
@@ -241,6 +241,21 @@ def _read(
     if filled:
         notes.append(f"Empty cells were filled as the study says: {listed(filled)}.")
     return codebook, pd.DataFrame(values, index=pd.RangeIndex(len(kept)), copy=False)
+
+
+def _blocks(
+    predictors: pd.DataFrame, questions: Mapping[str, Question], asked_as: Mapping[str, str]
+) -> dict[str, str]:
+    blocks = {}
+    for name, values in predictors.items():
+        if block := questions[name].block or (questions[name].each and asked_as[name]):
+            if values.dtype != float or not values.dropna().isin([0, 1]).all():
+                raise InputError(
+                    f"{name!r} is in the `block` {block!r}, so it must be a quantity that is 1 "
+                    "or 0, yes or no. Give it `kind: quantity`, or take it out of the block."
+                )
+            blocks[name] = block
+    return blocks
 
 
 def _in_rank_order(survey: Survey, names: Sequence[str]) -> Survey:

@@ -104,10 +104,11 @@ def settle_unmatched(
     theirs: pd.Series,
     other: Joined,
     main: str,
+    keep: Bools,
     notes: list[str],
     noun: str = "household",
 ) -> Bools:
-    """The households to keep, given those that the other file lacks."""
+    """Of the households kept so far, those to keep, given that the other file lacks some."""
     lost = ~_among(ours, theirs) | (ours == "").to_numpy()
     keys = " and ".join(map(repr, other.keys))
     if lost.all():
@@ -115,19 +116,19 @@ def settle_unmatched(
             f"No {noun} of {main} is in {other.table.name}: {keys} holds {examples(ours, 3)} "
             f"in one and {examples(theirs.unique(), 3)} in the other. Check the file's `keys`."
         )
-    if lost.any():
+    if (lost := lost & keep).any():
         count = counted(int(lost.sum()), noun)
-        shown = examples(ours[lost].sort_values().unique())
-        found = f"{other.table.name} has no row for {count} of {main} ({keys}: {shown})."
+        found = f"{other.table.name} has no row for {count} of {main}"
         if other.file.unmatched == "error":
             raise InputError(
-                f"{found} Check the file and its `keys`; or give it `unmatched: keep`, for missing "
-                "answers, or `unmatched: drop`."
+                f"{found} ({keys}: {examples(ours[lost].unique())}). Check the file and its "
+                "`keys`; or give it `unmatched: keep`, for missing answers, or `unmatched: drop`."
             )
-        notes.append(f"{found} {_UNMATCHED[other.file.unmatched]}")
+        # Notes go into reports and stored results, so they name no household.
+        notes.append(f"{found}. {_UNMATCHED[other.file.unmatched]}")
     if spare := theirs[~_among(theirs, ours)].nunique():
         notes.append(f"{other.table.name} has {counted(spare, noun)} that {main} lacks, not used.")
-    return ~lost if other.file.unmatched == "drop" else np.ones(len(lost), dtype=bool)
+    return keep & ~lost if other.file.unmatched == "drop" else keep
 
 
 def gather(
@@ -154,7 +155,7 @@ def gather(
         their_keys = [read[key] for key in other.own_keys]
         ours, theirs = matchable([columns[key] for key in other.keys], their_keys, notes)
         refuse_repeats(theirs, their_keys, f"so joining it would multiply {noun}s")
-        keep &= settle_unmatched(ours, theirs, other, main.name, notes, noun)
+        keep = settle_unmatched(ours, theirs, other, main.name, keep, notes, noun)
         rows = positions_in(theirs, ours)
         columns |= {name: read[name].take(rows) for name in wanted}
     return columns, keep

@@ -39,6 +39,7 @@ def summarise(
     opened: joining.Joined,
     questions: Mapping[str, Question],
     household_keys: Sequence[Column],
+    keep: Bools,
     notes: list[str],
 ) -> tuple[dict[str, Answer], Recipes, Bools]:
     """The answers from one module, their recipes, and the households to keep."""
@@ -50,7 +51,7 @@ def summarise(
     )
     by_place = name != ROSTER and set(module.keys) <= {*study.cluster, *study.strata}
     shared = module.shared or by_place
-    group, place, keep = _match(opened, rows, household_keys, notes, shared=shared)
+    group, place, keep = _match(opened, rows, household_keys, keep, notes, shared=shared)
     group = np.where(kept, group, -1)
 
     writer = _Writer(name, module, rows, study.missing, questions, notes)
@@ -108,6 +109,7 @@ def _match(
     opened: joining.Joined,
     rows: Mapping[str, Column],
     household_keys: Sequence[Column],
+    keep: Bools,
     notes: list[str],
     *,
     shared: bool,
@@ -119,7 +121,7 @@ def _match(
         fault = f"so the rows of {opened.table.name} have no single household"
         hint = " (if its rows are for whole places, give it `shared: true`)"
         joining.refuse_repeats(ours, household_keys, fault + hint)
-    keep = joining.settle_unmatched(ours, theirs, opened, household_keys[0].file, notes)
+    keep = joining.settle_unmatched(ours, theirs, opened, household_keys[0].file, keep, notes)
     keys = ours.drop_duplicates()
     return joining.positions_in(keys, theirs)[group], joining.positions_in(keys, ours), keep
 

@@ -27,9 +27,12 @@ _FEW = 12  # distinct numbers that could be codes; more are surely a quantity
 _MOST_OPTIONS, _MOST_SETS = 60, 5000
 _AMOUNT = re.compile(r"\d{1,3}([ ,]\d{3})+(,\d+)?|\d+,\d+")
 _NO_ANSWER = re.compile(
-    r"don'?t know|do not know|unknown|refus|missing|no (answer|response)|not (stated|known)"
-    r"|^(dk|nsp|ns/nr|nr|ns)$|ne sai[st] pas|manquant|inconnu|non (declare|reponse)"
-    r"|no (sabe|responde)|ignorado|nao (sabe|respondeu)"
+    r"do(es)? ?(n\W?t|not) know|unknown|missing|no (answer|response|reply)|not (stated|known|sure)"
+    r"|\brefus(ed|al|e (to|de)|\b)|^refuse$|prefer not|declined|^(dk|nsp|ns/n[rc]|nr|ns)$"
+    r"|ne sai[st] pas|manquant|inconnu|non (declare|reponse|renseigne)|(sans|pas de) reponse"
+    r"|ne veut pas repondre|no (sabe|responde|contesta)|ignorado|nao (sabe|respondeu)"
+    r"|sem resposta|\brecus|\brehus|weiss nicht|keine angabe|\b(si|ha)jui|tidak tahu"
+    r"|не знаю|отказ|لا اعرف|不知道"
 )
 
 

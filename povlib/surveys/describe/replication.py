@@ -4,7 +4,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from povlib.errors import InputError
@@ -24,9 +23,11 @@ _TEST, _HOUSEHOLD_WEIGHT = "(in test.parquet)", f"{WEIGHT} over size"
 _GEOGRAPHY = ("geographic_indicator", "geographic_indicator_coarser")
 
 
-def _listed_predictors(summary: Table) -> dict[str, Question]:
+def _listed_predictors(summary: Table) -> tuple[dict[str, Question], list[str]]:
+    """The predictors, and those of them that the authors drop as too fine a geography."""
     columns = summary.read(["variable_name", "data_type", *_GEOGRAPHY], limit=limits.COLUMNS)
-    geographic = np.logical_or.reduce([columns[flag].numbers()[0] == 1 for flag in _GEOGRAPHY])
+    any_place, coarse = (columns[flag].numbers()[0] == 1 for flag in _GEOGRAPHY)
+    geographic = any_place | coarse
     rows = zip(
         columns["variable_name"].values, columns["data_type"].values, geographic, strict=True
     )
@@ -39,7 +40,7 @@ def _listed_predictors(summary: Table) -> dict[str, Question]:
                 kind="category" if category else "quantity" if quantity else None,
                 group="geography" if is_place else "household",
             )
-    return questions
+    return questions, list(map(text_of, columns["variable_name"].values[any_place & ~coarse]))
 
 
 def open_replication(study: Study, paths: list[Path]) -> tuple[Study, Table]:
@@ -47,11 +48,18 @@ def open_replication(study: Study, paths: list[Path]) -> tuple[Study, Table]:
     train, test, summary = map(open_table, paths)
     if study.prices.ppp_year not in (None, 2021):
         raise InputError(f"{study.name}: replication files are in 2021 PPP. Convert with --ppp.")
-    questions = _listed_predictors(summary)
+    questions, fine = _listed_predictors(summary)
     notes = list(study.notes)
     if absent := [name for name in questions if name not in train and name not in test]:
         notes.append(f"{summary.name} lists columns that the data lack: {listed(absent)}.")
-    predictors = study.predictors or {n: q for n, q in questions.items() if n not in absent}
+    fine = [name for name in fine if name in questions and name not in absent]
+    if fine and not study.predictors:
+        notes.append(
+            "Geography finer than the survey represents is left out, as the paper's authors do: "
+            f"{listed(fine)}."
+        )
+    left_out = {*absent, *fine}
+    predictors = study.predictors or {n: q for n, q in questions.items() if n not in left_out}
     size = next((name for name in _SIZES if name in train), None)
     identifier = next((name for name in _IDS if name in train), None)
     asked = [q.column or name for name, q in (predictors | study.extras).items()]

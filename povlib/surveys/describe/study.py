@@ -202,6 +202,7 @@ class Question(Part):
     items: dict[str, Several[str]] | None = None
     without: Several[str] = ()
     among: Conditions = {}
+    block: str | None = None
     accept: bool = False
 
     @property

@@ -6,7 +6,7 @@ So `NO` stays Norway, `007` keeps its zeros, and no tag can build an object or r
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -36,7 +36,8 @@ class StudyFile:
     paths: tuple[Path, ...]  # the file, then those that it extends
 
 
-def load_study(path: Path) -> StudyFile:
+def load_study(path: Path, defaults: Mapping[str, Any] | None = None) -> StudyFile:
+    """`defaults` stand for the keys that neither the file nor its bases give."""
     paths = [existing_file(path)]
     layers = [_read(paths[0])]
     while base := layers[-1].pop("extends", None):
@@ -48,7 +49,7 @@ def load_study(path: Path) -> StudyFile:
     for layer in reversed(layers):
         merged.pop("name", None)
         merged = _without(_merged(merged, layer), path.name)
-    study = validated(Study, {"name": path.stem, **merged}, path.name)
+    study = validated(Study, {"name": path.stem, **(defaults or {}), **merged}, path.name)
     return StudyFile(study, tuple(paths))
 
 

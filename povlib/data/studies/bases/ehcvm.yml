@@ -1,7 +1,7 @@
 # What the West African surveys share: the Enquête Harmonisée sur les Conditions de Vie des
 # Ménages, collected by each statistics office with WAEMU and the World Bank. The predictors follow
 # the rubric of Sahoo et al. Categories are named in English, and listed with the files' codes.
-version: 1
+version: 2
 source: >-
   Download the country's Enquête Harmonisée sur les Conditions de Vie des Ménages (EHCVM), in
   Stata format, from https://microdata.worldbank.org. It is free.
@@ -14,6 +14,13 @@ roster:
   keys: [grappe, menage]
   members: {resid: 1}
   optional: true
+modules:
+  # A row of this kind is the use value of a good that the household owns. Its amount is part of
+  # consumption, so only that the row exists is read.
+  goods:
+    path: ehcvm_conso_{country}{year}.*
+    where: {modep: 4}
+    optional: true
 
 id: hhid
 weight: hhweight
@@ -150,6 +157,53 @@ predictors:
   porc: {label: Pigs, empty: 0}
   lapin: {label: Rabbits, empty: 0}
   volail: {label: Poultry, empty: 0}
+
+  # The mobile phone, 835, is left out by the rubric.
+  owns:
+    label: Owns
+    module: goods
+    each: codpr
+    items:
+      lounge suite: 801
+      dining table: 802
+      bed: 803
+      mattress: 804
+      wardrobe: 805
+      carpet: 806
+      electric iron: 807
+      charcoal iron: 808
+      cooker: 809
+      gas cylinder: 810
+      hotplate: 811
+      microwave or electric oven: 812
+      improved stove: 813
+      electric mixer: 814
+      hand mixer or juicer: 815
+      fridge: 816
+      freezer: 817
+      standing fan: 818
+      radio: 819
+      television: 820
+      video or DVD player: 821
+      satellite dish: 822
+      washing machine: 823
+      vacuum cleaner: 824
+      air conditioner: 825
+      lawnmower: 826
+      generator: 827
+      car: 828
+      moped: 829
+      bicycle: 830
+      camera: 831
+      camcorder: 832
+      hi-fi: 833
+      fixed telephone: 834
+      tablet: 836
+      computer: 837
+      printer or fax: 838
+      video camera: 839
+      guitar: 842
+      piano or other instrument: 843
 
   young_children: {label: Children under 6, count: {age: {max: 5}}}
   children: {label: Children under 18, count: {age: {max: 17}}}
