@@ -47,15 +47,16 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     default_role: literal
-    autodoc_typehints: none
+    autodoc_typehints: description
+    autodoc_typehints_description_target: documented_params
+    python_use_unqualified_type_names: true
     autodoc_member_order: bysource
     toc_object_entries_show_parents: hide
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
-    napoleon_use_param: false
     napoleon_use_rtype: false
     # Other libraries' types have no page here.
-    nitpick_ignore_regex: [["py:(class|obj)", ".*"]]
+    nitpick_ignore_regex: [["py:(class|data|obj)", ".*"]]
     html_context: {default_mode: auto}
     html_show_copyright: false
     html_theme_options:

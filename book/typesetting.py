@@ -1,9 +1,9 @@
-"""The book's Sphinx extension: the API listing, plotly's script, and titles that stay text."""
+"""The book's Sphinx extension: the API listing, and titles that stay text."""
 
 import inspect
 import json
 from html import escape
-from importlib.resources import files
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -11,22 +11,25 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 
-import povlib
-
 
 class PublicNames(SphinxDirective):
-    """Document the `functions`, or the `classes`, among `povlib.__all__`."""
+    """Document a module's `__all__`, or with a second argument only its `functions` or `classes`."""
 
     required_arguments = 1
+    optional_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        entries: dict[str, list[str]] = {"functions": [], "classes": []}
-        for name in povlib.__all__:
-            if inspect.isclass(getattr(povlib, name)):
-                entries["classes"].append(f".. autoclass:: povlib.{name}\n   :members:\n")
-            else:
-                entries["functions"].append(f".. autofunction:: povlib.{name}\n")
-        return self.parse_text_to_nodes("\n".join(entries[self.arguments[0]]))
+        module, entries = import_module(self.arguments[0]), []
+        for name in module.__all__:
+            thing, path = getattr(module, name), f"{module.__name__}.{name}"
+            if inspect.isclass(thing):
+                entries.append(("classes", f".. autoclass:: {path}\n   :members:\n"))
+            elif callable(thing):
+                entries.append(("functions", f".. autofunction:: {path}\n"))
+            elif not inspect.ismodule(thing):
+                entries.append(("values", f".. py:data:: {path}\n"))
+        wanted = [text for kind, text in entries if self.arguments[1:] in ([], [kind])]
+        return self.parse_text_to_nodes("\n".join(wanted))
 
 
 def hide_constructor(app: Sphinx, what: str, name: str, thing: Any, *_: Any) -> Any:
@@ -67,13 +70,6 @@ def escape_search_headings(app: Sphinx, error: Exception | None) -> None:
         path.write_text(f"Search.setIndex({json.dumps(index)})", encoding="utf-8")
 
 
-def copy_plotly(app: Sphinx, error: Exception | None) -> None:
-    """After the build, since every page loads the scripts that were in _static before it."""
-    if error is None:
-        script = files("plotly") / "package_data" / "plotly.min.js"
-        (Path(app.outdir) / "_static" / "plotly.min.js").write_bytes(script.read_bytes())
-
-
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("public-names", PublicNames)
     app.connect("autodoc-process-signature", hide_constructor)
@@ -81,5 +77,4 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("doctree-read", dash_parameters)
     app.connect("html-page-context", escape_print_title, priority=900)
     app.connect("build-finished", escape_search_headings)
-    app.connect("build-finished", copy_plotly)
     return {"parallel_read_safe": True}

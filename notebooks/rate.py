@@ -139,15 +139,16 @@ assert abs(country.rate(by_library) - least) < 0.001
 
 # %% tags=["hide-input"]
 found = {
-    "The price rule above": rules[np.abs(spending - spent).argmin()],
     "povlib's knapsack": by_library,
     "The gap rule": country.transfers("gap", budget=spent),
 }
-left = {name: (country.rate(rule), rule[0]) for name, rule in found.items()}
+left = {"The price rule above": (least, np.interp(spent, spending, [rule[0] for rule in rules]))}
+left |= {name: (country.rate(rule), rule[0]) for name, rule in found.items()}
 pages.table(
     pd.DataFrame(left, ["Poverty rate left", "Paid to the poorest kind"]).T.rename_axis("Rule"),
     formats={"Poverty rate left": formats.percent, "Paid to the poorest kind": formats.per_day},
-    caption=f"Three rules that each spend about {formats.per_day(spent)} a person a day.",
+    caption=f"Three rules that each spend {formats.per_day(spent)} a person a day. The first "
+    "draws lots between the two prices on either side of that.",
     evidence="simulated",
 )
 

@@ -1,47 +1,104 @@
-"""The baselines that nbval runs are the notebooks' sources, and nbval can fail on them."""
+"""Every notebook that the book offers reruns from the wheel, in an empty folder, under nbval."""
 
-import runpy
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 import nbformat
 import pytest
 
-from povlib import InputError
-from povlib.runs.notebooks import execute, read_notebook
+from book.chapters import all_pages, unexecuted
 
-MAKER = runpy.run_path(str(Path(__file__).with_name("make_baselines.py")))
+BASELINES = Path(__file__).with_name("baselines")
+PAGES = {Path(page.name).name: page for page in all_pages().values() if page.is_notebook}
+STORED, COMPUTED = "Read from aggregates stored with povlib", "Computed from the files of"
 
 
 def baseline(name):
-    return nbformat.read(MAKER["BASELINES"] / f"{name}.ipynb", as_version=4)
+    return nbformat.read(BASELINES / f"{name}.ipynb", as_version=4)
 
 
-@pytest.mark.parametrize("name", MAKER["NOTEBOOKS"])
-def test_a_baseline_matches_its_source_and_holds_results(name):
-    cells, source = baseline(name).cells, read_notebook(name).cells
-    assert [cell.source for cell in cells] == [cell.source for cell in source], "`make baselines`"
-    assert sum("parameters" in cell.metadata.get("tags", []) for cell in source) == 1
-    outputs = [output.data["text/plain"] for cell in cells for output in cell.get("outputs", [])]
-    assert any("$0." in text or "%" in text for text in outputs)
+def text_of(notebook):
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    return "\n".join(output.get("text") or output.data["text/plain"] for output in outputs)
 
 
-def test_nbval_fails_when_a_result_changes(tmp_path):
-    notebook = baseline("country")
-    answer = next(cell for cell in notebook.cells if cell.get("outputs"))
+@pytest.fixture
+def nbval(installed, tmp_path):
+    def check(notebook, data=None):
+        nbformat.write(notebook, tmp_path / "page.ipynb")
+        shutil.copy(BASELINES / "conftest.py", tmp_path)
+        return installed(sys.executable, "-m", "pytest", "-q", "--nbval", cwd=tmp_path, data=data)
+
+    return check
+
+
+@pytest.fixture
+def papermill(installed, tmp_path):
+    """Returns the run, and the text of its outputs."""
+
+    def run(name, data=None, **parameters):
+        nbformat.write(unexecuted(PAGES[name]), tmp_path / "page.ipynb")
+        flags = [word for pair in parameters.items() for word in ("-p", *pair)]
+        words = ["-m", "papermill", "page.ipynb", "rerun.ipynb", *flags]
+        done = installed("python", *words, cwd=tmp_path, data=data)
+        rerun = nbformat.read(tmp_path / "rerun.ipynb", as_version=4)
+        return done, "" if done.returncode else text_of(rerun)
+
+    return run
+
+
+def test_the_baselines_are_the_books_notebooks():
+    assert {path.stem for path in BASELINES.glob("*.ipynb")} == set(PAGES), "`make baselines`"
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_chapter_reruns_to_its_baseline(name, nbval):
+    notebook, source = baseline(name), unexecuted(PAGES[name])
+    code = [[c.source for c in each.cells if c.cell_type == "code"] for each in (notebook, source)]
+    assert code[0] == code[1], "`make baselines`"
+    assert "%" in text_of(notebook) or "$" in text_of(notebook)
+    run = nbval(notebook)
+    assert run.returncode == 0, run.stdout
+
+
+def test_togo_gives_the_same_page_from_the_real_survey(nbval, surveys):
+    run = nbval(baseline("togo"), surveys)
+    assert run.returncode == 0, run.stdout
+
+
+def test_nbval_fails_when_a_result_changes(nbval):
+    notebook = baseline("gap")
+    answer = next(cell for cell in notebook.cells if "12.7%" in str(cell.get("outputs")))
     del notebook.cells[notebook.cells.index(answer) + 1 :]
-    text = answer.outputs[0].data
-    assert "34.7%" in text["text/plain"]
-    text["text/plain"] = text["text/plain"].replace("34.7%", "34.8%")
-    nbformat.write(notebook, tmp_path / "changed.ipynb")
-    shutil.copy(MAKER["BASELINES"] / "conftest.py", tmp_path)
-    words = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "changed.ipynb"]
-    run = subprocess.run(words, cwd=tmp_path, capture_output=True, text=True)
-    assert "1 failed, 2 passed" in run.stdout and "34.8%" in run.stdout
+    run = nbval(nbformat.reads(nbformat.writes(notebook).replace("12.7%", "12.8%"), as_version=4))
+    assert "1 failed, " in run.stdout and "12.8%" in run.stdout
 
 
-def test_a_misspelt_parameter_is_refused(tmp_path):
-    with pytest.raises(InputError, match=r"no parameter 'targt'\. Did you mean 'target'"):
-        execute(read_notebook("country"), {"targt": 0.05}, tmp_path)
+def test_togos_chapter_tells_benins_story_without_the_surveys(papermill):
+    run, text = papermill("togo", study="ben_2018", target=0.05)
+    assert run.returncode == 0, run.stderr
+    assert "Benin" in text and " 5%" in text and "Togo" not in text
+    assert STORED in text and COMPUTED not in text
+
+
+def test_and_the_same_story_with_them(papermill, surveys):
+    texts = [papermill("togo", data, study="ben_2018", target=0.05)[1] for data in (surveys, None)]
+    assert COMPUTED in texts[0] and STORED not in texts[0]
+    computed, stored = (
+        [line for line in text.splitlines() if not line.startswith((STORED, COMPUTED))]
+        for text in texts
+    )
+    assert computed == stored
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"target": 0.037}, "The stored aggregates cannot answer"),
+        ({"targt": 0.05}, "no parameter 'targt'. Did you mean 'target'"),
+    ],
+)
+def test_what_cannot_be_answered_is_an_error(papermill, parameters, message):
+    run, _ = papermill("togo", **parameters)
+    assert run.returncode != 0 and message in run.stderr

@@ -37,17 +37,20 @@ def labelled(caption: str, evidence: Evidence) -> tuple[str, str]:
 
 
 def title(text: str) -> None:
-    """Show a chapter's title, where that depends on its parameters."""
+    """Show `text` as a chapter's title, where that depends on its parameters."""
     emit(f"<h1>{escape(text)}</h1>", text, "title")
 
 
 def paragraph(text: str, *, lead: bool = False) -> None:
-    """Show computed prose. A `lead` paragraph is set larger: use it for a page's answer."""
+    """Show `text` as prose. A `lead` paragraph is set larger: use it for a page's answer."""
     emit(f"<p>{escape(text)}</p>", text, "lead" if lead else "paragraph")
 
 
 def show(figure: Figure, *, alt: str, caption: str = "", evidence: Evidence = ()) -> None:
-    """Show a figure, on white so that it reads in dark mode. `alt` says what there is to see."""
+    """Show a `figure`, on white so that it reads in dark mode.
+
+    `alt` says what there is to see. `caption` and `evidence` are as for :func:`table`.
+    """
     if not alt.strip():
         raise ValueError("Give the figure alt text: one sentence on what it shows.")
     html, plain = labelled(caption, evidence)
@@ -64,7 +67,7 @@ def show(figure: Figure, *, alt: str, caption: str = "", evidence: Evidence = ()
 
 
 def download(frame: pd.DataFrame, name: str, *, label: str = "Download the data") -> None:
-    """Offer a table as the CSV file `name`, to six significant digits, with a named index."""
+    """Offer a `frame` as the CSV file `name`, to six digits, behind a link that reads `label`."""
     name = name.removesuffix(".csv") + ".csv"
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "table.csv"

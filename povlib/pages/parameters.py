@@ -34,7 +34,7 @@ def check_names(given: Iterable[str], declared: list[str]) -> None:
 def start(namespace: Mapping[str, Any]) -> None:
     """Refuse a parameter that the notebook does not have, and give its figures the book's look.
 
-    Call it with ``globals()`` in the cell after the parameters.
+    Call it in the cell after the parameters, with ``globals()`` as the `namespace`.
     """
     mpl.rcParams.update(LOOK)
     cells = namespace.get("In", [])

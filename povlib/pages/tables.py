@@ -29,10 +29,20 @@ def table(
     formats: Mapping[str, Format] | None = None,
     sortable: bool = False,
 ) -> None:
-    """Show a table whose column names are fit for a reader, with its index if that is named.
+    """Show a table.
 
-    `formats` maps a column to a function such as `povlib.formats.dollars`. Other floats get two
-    decimals. `evidence` is "measured", "modelled", "published", "simulated", or a list of them.
+    Parameters
+    ----------
+    frame
+        With column names that are fit for a reader. Its index is shown if it is named.
+    caption
+        What the table holds.
+    evidence
+        "measured", "modelled", "published", "simulated", or a list of them.
+    formats
+        A function such as `povlib.formats.dollars` for some columns. Other floats get two decimals.
+    sortable
+        Whether the book's reader may sort it by a column.
     """
     frame = frame.reset_index(drop=not any(frame.index.names))
     formats = formats or {}

@@ -89,7 +89,10 @@ def panels(
     sharex: bool = False,
     sharey: bool = False,
 ) -> tuple[Figure, list[Axes]]:
-    """A figure that reads on a phone, `height` inches in all, with its panels one above another."""
+    """A figure that reads on a phone, `height` inches in all, and a list of its `count` panels.
+
+    They stand one above another, or in `columns`. `sharex` and `sharey` give them a common axis.
+    """
     figure = Figure(figsize=(5.5, height), dpi=130, layout="constrained")
     grid = figure.subplots(count // columns, columns, sharex=sharex, sharey=sharey, squeeze=False)
     return figure, list(grid.flat)

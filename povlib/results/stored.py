@@ -12,7 +12,7 @@ import povlib
 from povlib.errors import InputError
 from povlib.output import whole_folder, write_csv, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # version 1 always had a target, and was never modelled
 _DIGITS = 8
 
 
@@ -47,7 +47,13 @@ def write_results(results: Results, folder: str | Path) -> None:
 
 
 def read_results(folder: str | Path) -> Results:
-    """Open a folder of results, such as one that :func:`run` wrote for a study."""
+    """Open stored results, with their figures as they were computed.
+
+    Parameters
+    ----------
+    folder
+        One that :func:`run` wrote for a study, or that a variation wrote.
+    """
     folder = Path(folder)
     summary = read_record(folder / "summary.json", FORMAT_VERSION)
     try:

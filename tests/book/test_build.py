@@ -1,11 +1,11 @@
 """book/build.py, on a small book of its own."""
 
-import json
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 
 pytest.importorskip("jupyter_book")
@@ -13,81 +13,86 @@ BeautifulSoup = pytest.importorskip("bs4").BeautifulSoup
 
 ROOT = Path(__file__).parents[2]
 TITLE = "Côte <script>x</script> {{ y }} $a$ *b*"
-NOTEBOOK = "---\nkernelspec: {name: python3, display_name: Python 3}\n---\n"
-COUNTRY = """# %% [markdown]
-# # Placeholder
+CHAPTER = f"""# ---
+# jupyter:
+#   book:
+#     parameters:
+#       homes: 6171
+#   kernelspec: {{display_name: Python 3, language: python, name: python3}}
+# ---
 
 # %% tags=["parameters"]
-stored = None
+homes = 1  # counted
 
-# %%
-print("Folder", stored.replace(chr(92), "/").split("/")[-1])
-"""
-CHAPTER = """# Chapter
+# %% tags=["hide-input"]
+from povlib import pages
 
-```{code-cell} ipython3
-from matplotlib.figure import Figure
-from povlib.pages import paragraph, say, show
-say(homes="6,171")
-show(Figure(), alt="First")
-show(Figure(), alt="Second")
-paragraph("After both")
-```
+pages.title({TITLE!r})
+pages.show(pages.panels()[0], alt="First")
+pages.show(pages.panels()[0], alt="Second")
+pages.paragraph(f"{{homes:,}} homes get $2.15 and $3.00.")
 
-{glue:text}`homes` homes get $2.15 and $3.00.
+# %% [markdown]
+# Back to [the front](../book/index.md).
 """
 
 
 @pytest.fixture
 def clone(tmp_path):
     shutil.copytree(ROOT / "book" / "_static", tmp_path / "book" / "_static")
+    (tmp_path / "povlib").symlink_to(ROOT / "povlib")
     shutil.copy(ROOT / "_config.yml", tmp_path)
-    for name in ("build.py", "typesetting.py", "references.bib", "references.md"):
+    for name in ("build.py", "chapters.py", "typesetting.py"):
         shutil.copy(ROOT / "book" / name, tmp_path / "book")
-    chapters = "[{file: book/chapter}, {glob: book/countries/*}, {file: book/references}]"
+    (tmp_path / "notebooks").mkdir()
     for name, text in {
-        "_toc.yml": f"format: jb-book\nroot: book/index\nparts: [{{chapters: {chapters}}}]",
-        "book/index.md": "# Front\n\nSee [the chapter](chapter.md).",
-        "book/chapter.md": NOTEBOOK + CHAPTER,
-        "book/results/countries/new_2030/summary.json": json.dumps({"title": TITLE}),
-        "notebooks/country.py": COUNTRY,
+        "_toc.yml": "format: jb-book\nroot: book/index\nparts: [chapters: [file: notebooks/one]]",
+        "book/index.md": "# Front\n\nSee [the chapter](../notebooks/one.py).",
+        "book/__init__.py": "",
+        "notebooks/one.py": CHAPTER,
     }.items():
-        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")
     return tmp_path
 
 
 def build(clone):
-    return subprocess.run([sys.executable, clone / "book/build.py"], capture_output=True, text=True)
+    words = [sys.executable, "-m", "book.build"]
+    return subprocess.run(words, cwd=clone, capture_output=True, text=True)
 
 
-def article(clone, name):
-    text = (clone / "_build" / "html" / name).read_text(encoding="utf-8")
+def chapter(clone):
+    text = (clone / "_build/html/chapters/one.html").read_text(encoding="utf-8")
     return BeautifulSoup(text, "html.parser").select_one("article")
 
 
 def test_a_book_builds_and_a_broken_link_keeps_the_last_one(clone):
     run = build(clone)
     assert run.returncode == 0, run.stderr
-    chapter, country = article(clone, "chapter.html"), article(clone, "countries/new_2030.html")
-    assert [image["alt"] for image in chapter.select("img")] == ["First", "Second"]
-    assert "6,171 homes get $2.15 and $3.00." in chapter.text and "After both" in chapter.text
-    assert "import" not in chapter.text
-    assert country.h1.text == TITLE + "#" and "Folder new_2030" in country.text
-    for path in (clone / "_build" / "html").rglob("new_2030.*"):
+    page, html = chapter(clone), clone / "_build" / "html"
+    assert [image["alt"] for image in page.select("img")] == ["First", "Second"]
+    assert "6,171 homes get $2.15 and $3.00." in page.text and page.h1.text == TITLE + "#"
+    download = nbformat.read(html / "_sources/chapters/one.ipynb", as_version=4)
+    assert download.cells[0].source == "homes = 6171  # counted"
+    for path in [*html.rglob("one.*"), html / "index.html", html / "searchindex.js"]:
         text = path.read_text(encoding="utf-8")
         assert str(clone) not in text
-        assert path.suffix != ".html" or "<script>x" not in text
-    assert "<script>x" not in (clone / "_build/html/searchindex.js").read_text(encoding="utf-8")
+        assert path.suffix == ".ipynb" or "<script>x" not in text
 
-    (clone / "book/chapter.md").write_text("# Chapter\n\nSee [nothing](nothing.md).")
+    (clone / "book/index.md").write_text("# Front\n\nSee [nothing](nothing.md).")
     run = build(clone)
     assert run.returncode != 0 and "nothing.md" in run.stderr
-    assert "6,171" in article(clone, "chapter.html").text
+    assert "6,171" in chapter(clone).text
 
 
-def test_a_page_that_fails_is_named(clone):
-    (clone / "book/chapter.md").write_text(NOTEBOOK + "# A\n\n```{code-cell}\n1 / 0\n```\n")
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        ("1 / 0", "ZeroDivision"),
+        ("f = pages.panels()[0]; f.text(0, 0, 'a', size=6); pages.show(f, alt='A')", "On a phone"),
+    ],
+)
+def test_a_page_that_fails_is_named(clone, cell, message):
+    (clone / "notebooks/one.py").write_text(f"{CHAPTER}\n# %%\n{cell}\n", encoding="utf-8")
     run = build(clone)
-    assert run.returncode == 1 and "chapter.md" in run.stderr and "ZeroDivision" in run.stderr
+    assert run.returncode == 1 and "notebooks/one.py" in run.stderr and message in run.stderr
     assert not (clone / "_build" / "html").exists()

@@ -1,7 +1,9 @@
 """Every built page, as a reader meets it."""
 
 import re
+import runpy
 from functools import cache
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -69,10 +71,23 @@ def test_its_text_is_fit_to_read(html, page_name):
     assert re.findall(slips, article.text) == []
 
 
+def test_each_download_says_what_its_baseline_says(html):
+    """So the numbers that nbval guards are those of the pages."""
+    maker = runpy.run_path(str(Path(__file__).parents[1] / "make_baselines.py"))
+    downloads = sorted((html / "_sources").rglob("*.ipynb"))
+    assert downloads
+    for path in downloads:
+        ours, theirs = (
+            [cell.outputs for cell in maker["text_only"](each).cells if cell.cell_type == "code"]
+            for each in (path, maker["BASELINES"] / path.name)
+        )
+        assert ours == theirs, f"{path.name}: `make book` or `make baselines`"
+
+
 def test_dollar_signs_stay_dollar_signs_beside_mathematics(visit):
-    page = visit("theory/price.html")
+    page = visit("chapters/price.html")
     assert re.search(
-        r"than \$2\.15\s+a day\. Its poverty gap is \$0\.\d\d a day", page.inner_text("article")
+        r"than \$2\.15\s+a day\. The poverty gap is \$0\.\d\d a day", page.inner_text("article")
     )
     assert page.locator("div.math mjx-container").count() >= 3
 
