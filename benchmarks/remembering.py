@@ -1,16 +1,19 @@
-"""Keep a slow learner's quantiles on disk, so that an interrupted benchmark resumes."""
+"""Keep a slow learner's answers on disk, so that an interrupted benchmark resumes."""
 
 import ast
 import hashlib
 import inspect
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from povlib.arrays import Floats
 from povlib.learners.dummies import Dummies
-from povlib.learners.forecast import Learner, Needs
+from povlib.learners.forecast import Expectation, Forecast, Learner, Model, Needs
 from povlib.learners.paper import PaperLearner
 from povlib.learners.tabulated import QuantileTable
 from povlib.output import whole_file
@@ -24,33 +27,71 @@ _LEVELS = np.unique(np.r_[np.geomspace(1e-4, 0.05, 80), np.linspace(0, 1, 201)])
 def _code_of(learner: Learner) -> str:
     """The learner's settings and source, whatever its comments and layout."""
     if isinstance(learner, PaperLearner):
-        files = sorted(Path(inspect.getfile(PaperLearner)).parent.glob("*.py"))
-        sources, settings = [file.read_text(encoding="utf-8") for file in files], repr(learner)
+        files = sorted(Path(inspect.getfile(PaperLearner)).parent.glob("[a-z]*.py"))
+        settings = repr(learner)
     else:
-        sources, settings = [inspect.getsource(learner)], ""
-    return settings + "".join(ast.dump(ast.parse(source)) for source in sources)
+        files, settings = [Path(inspect.getfile(learner))], learner.__name__
+    return settings + "".join(ast.dump(ast.parse(file.read_bytes())) for file in files)
+
+
+def _digest(text: str, *arrays: Floats) -> str:
+    key = hashlib.sha256(text.encode())
+    for part in arrays:
+        key.update(np.ascontiguousarray(part, dtype=np.float32).tobytes())
+    return key.hexdigest()[:24]
 
 
 @dataclass(frozen=True)
-class _Remembered:
-    learner: Learner
-    training: Survey
-    seed: int
+class _Forecast:
+    key: str
+    learned: Callable[[Needs], Forecast]
 
-    def forecast(self, predictors: pd.DataFrame) -> QuantileTable:
-        training, encode = self.training, Dummies.fit(self.training.predictors)
-        key = hashlib.sha256(f"{_code_of(self.learner)} {self.seed} {training.line}".encode())
-        for part in (encode(training.predictors), encode(predictors), training.consumption):
-            key.update(np.ascontiguousarray(part, dtype=np.float32).tobytes())
-        key.update(training.people.astype(np.float32).tobytes())
-        path = _FOLDER / f"{key.hexdigest()[:24]}.npy"
+    def _kept(self, question: str, answer: Callable[[], Floats]) -> Floats:
+        path = _FOLDER / f"{self.key}-{question}.npy"
         if not path.exists():
-            forecast = self.learner(training, Needs(quantiles=True), self.seed).forecast(predictors)
+            found = answer()
             with whole_file(path) as draft, draft.open("wb") as file:
-                np.save(file, np.column_stack([forecast.quantile(level) for level in _LEVELS]))
-        return QuantileTable(_LEVELS, np.load(path))
+                np.save(file, found)
+        return np.load(path)
+
+    @cached_property
+    def _quantiles(self) -> QuantileTable:
+        def answer() -> Floats:
+            forecast = self.learned(Needs(quantiles=True))
+            return np.column_stack([forecast.quantile(level) for level in _LEVELS])
+
+        return QuantileTable(_LEVELS, self._kept("quantiles", answer))
+
+    def quantile(self, level: float | Floats) -> Floats:
+        return self._quantiles.quantile(level)
+
+    def expect(self, asked: Expectation) -> Floats:
+        needs = Needs(expectations=(asked,))
+        return self._kept(asked.name, lambda: self.learned(needs).expect(asked))
+
+    def density(self, consumption: Floats) -> Floats:
+        question = f"density-{_digest('', consumption)}"
+        return self._kept(question, lambda: self.learned(Needs(density=True)).density(consumption))
+
+
+class _Model:
+    """Learns only what is asked and is not on disk."""
+
+    def __init__(self, learner: Learner, training: Survey, seed: int) -> None:
+        self._fit = cache(lambda needs: learner(training, needs, seed))
+        self._encode = Dummies.fit(training.predictors)
+        taught = self._encode(training.predictors), training.consumption, training.people
+        self._key = _digest(f"{_code_of(learner)} {seed} {training.line}", *taught)
+
+    def forecast(self, predictors: pd.DataFrame) -> Forecast:
+        key = _digest(self._key, self._encode(predictors))
+        return _Forecast(key, lambda needs: self._fit(needs).forecast(predictors))
 
 
 def remembered(learner: Learner) -> Learner:
-    """The same learner for the `gap` policy. A change to its code or data learns afresh."""
-    return lambda training, needs, seed: _Remembered(learner, training, seed)
+    """The same learner. A change to its code or its data learns afresh."""
+
+    def learn(training: Survey, needs: Needs, seed: int) -> Model:
+        return _Model(learner, training, seed)
+
+    return learn

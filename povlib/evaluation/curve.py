@@ -40,6 +40,7 @@ class Curve:
         self._mean_line = float(scored.line * self._shares @ scored.cash)
         self._outcomes: dict[float, Outcome] = {}
         self._crossings: dict[float, float | None] = {}
+        self._draws: dict[float, Floats] = {}
 
     def score(self, transfers: Floats) -> Outcome:
         after, line = self._scored.consumption + transfers / self._scored.cash, self._scored.line
@@ -105,27 +106,37 @@ class Curve:
             steps = 6 if near and not self.family.monotone else 1
             for start, end in pairwise(np.linspace(low, high, steps + 1).tolist()):
                 if meets(end):
-                    return bisect(meets, start, end, halvings=32)[1]
+                    return bisect(meets, start, end, halvings=24)[1]
         return None
 
     def cost_draws(self, target: float) -> Floats:
         """The cost at a target in each resample; infinite where it is out of reach."""
-        crossing = self.crossing(target)
-        cost, rate = self._resampled([] if crossing is None else [crossing])
-        return _where_falls_to(rate, target + _ROUNDING, cost, otherwise=np.inf)
+        if target not in self._draws:
+            (cost, rate), crossing = self._resampled_curve, self.crossing(target)
+            if crossing is not None:
+                place, own = np.searchsorted(self.dials, crossing), self._resampled([crossing])
+                cost, rate = np.insert([cost, rate], [place], own, axis=2)
+            self._draws[target] = _where_falls_to(rate, target + _ROUNDING, cost, otherwise=np.inf)
+        return self._draws[target].copy()
 
     def rate_draws(self, budget: float) -> Floats:
         """The poverty rate at a budget in each resample."""
-        cost, rate = self._resampled([])
+        cost, rate = self._resampled_curve
         return _where_falls_to(-cost, -budget, rate, otherwise=rate[:, -1])
 
-    def _resampled(self, more_dials: list[float]) -> tuple[Floats, Floats]:
-        outcomes = [self.at(dial) for dial in sorted({*self.dials, *more_dials})]
-        times = self._bootstrap.times
-        people = (times @ self._bootstrap.by_unit(self._shares))[:, None]
-        cost = times @ np.column_stack([outcome.unit_cost for outcome in outcomes]) / people
-        rate = times @ np.column_stack([outcome.unit_rate for outcome in outcomes]) / people
-        return cost, rate
+    @cached_property
+    def _resampled_curve(self) -> Floats:
+        return self._resampled(self.dials)
+
+    @cached_property
+    def _resampled_people(self) -> Floats:
+        return self._bootstrap.times @ self._bootstrap.by_unit(self._shares)
+
+    def _resampled(self, dials: list[float]) -> Floats:
+        """Costs, then rates: shape (2, resamples, dials)."""
+        parts = np.array([(self.at(dial).unit_cost, self.at(dial).unit_rate) for dial in dials])
+        sums = self._bootstrap.times @ np.ascontiguousarray(parts.transpose(1, 2, 0))
+        return sums / self._resampled_people[:, None]
 
 
 def _where_falls_to(

@@ -14,8 +14,17 @@ from povlib.evaluation.bootstrap import interval
 
 @dataclass(frozen=True)
 class Estimate:
-    """Arithmetic works draw by draw.
+    """A number with its bootstrap draws. Arithmetic works draw by draw, so intervals stay paired.
 
+    Parameters
+    ----------
+    value
+        The number in the survey itself.
+    draws
+        The same number in each resample, such as a column of :meth:`Evaluation.cost_draws`.
+
+    Examples
+    --------
     >>> cost = Estimate(2.0, np.array([1.0, 2.0, 4.0]))
     >>> ((cost + cost) / cost).columns("ratio")
     {'ratio': 2.0, 'ratio_low': 2.0, 'ratio_high': 2.0}
@@ -45,9 +54,17 @@ class Estimate:
 
     @property
     def interval(self) -> tuple[float, float]:
+        """The 95% interval. An end that has no limit is NaN."""
         return interval(self.draws, self.value) if np.isfinite(self.value) else (np.nan, np.nan)
 
     def columns(self, name: str) -> dict[str, float]:
+        """The value and its interval, as three columns of a table.
+
+        Parameters
+        ----------
+        name
+            Of the value's column. The other two add ``_low`` and ``_high``.
+        """
         low, high = self.interval
         return {name: self.value, f"{name}_low": low, f"{name}_high": high}
 

@@ -46,8 +46,7 @@ _COST_COLUMNS = [
 class Evaluation:
     """Policies solved for every budget, as :func:`evaluate` gives them.
 
-    Money is cash a person a day in the line's units, averaged over everybody. Each method takes
-    a ``target`` poverty rate (0.01 unless given) or a ``budget``.
+    Money is cash a person a day in the line's units, averaged over everybody.
 
     Attributes
     ----------
@@ -80,6 +79,13 @@ class Evaluation:
         """One row a policy: its cost and the poverty it leaves, with 95% intervals.
 
         Where a policy cannot meet the goal, its numbers are NaN and ``note`` says why.
+
+        Parameters
+        ----------
+        target
+            The poverty rate to reach, as a share of people; 0.01 unless a budget is given.
+        budget
+            Cash to spend instead: a person a day, averaged over everybody.
         """
         goal = Goal.of(target, budget)
         rows = [self._row(curve, goal) for curve in track(self._curves.values(), "Costing")]
@@ -90,7 +96,15 @@ class Evaluation:
     def transfers(
         self, *, target: float | None = None, budget: float | None = None
     ) -> pd.DataFrame:
-        """One row a scored household: ``id``, then each policy's transfer (NaN if it has none)."""
+        """One row a scored household: ``id``, then each policy's transfer (NaN if it has none).
+
+        Parameters
+        ----------
+        target
+            The poverty rate to reach, as a share of people; 0.01 unless a budget is given.
+        budget
+            Cash to spend instead: a person a day, averaged over everybody.
+        """
         goal = Goal.of(target, budget)
         paid = {name: _transfers(curve, goal) for name, curve in self._curves.items()}
         columns = {name: np.nan if t is None else t[self._order] for name, t in paid.items()}
@@ -112,10 +126,20 @@ class Evaluation:
     ) -> pd.DataFrame:
         """Who is reached and who is left out, with 95% intervals: one row a group.
 
-        ``by`` names predictors, extras or ``"decile"``; by default the survey's ``report_by``
-        and the deciles. The measures are ``coverage`` (the share of people paid anything),
-        ``mean_transfer``, ``budget_share``, ``rate_before`` and ``rate_after``. Groups of under
-        ten households are pooled.
+        The measures are ``coverage`` (the share of people paid anything), ``mean_transfer``,
+        ``budget_share``, ``rate_before`` and ``rate_after``. Groups of under ten households are
+        pooled.
+
+        Parameters
+        ----------
+        by
+            Predictors, extras or ``"decile"``; by default the survey's ``report_by`` and deciles.
+        policy
+            The policy whose transfers are broken down.
+        target
+            The poverty rate to reach, as a share of people; 0.01 unless a budget is given.
+        budget
+            Cash to spend instead: a person a day, averaged over everybody.
         """
         if policy not in self._curves:
             raise InputError(
@@ -135,6 +159,11 @@ class Evaluation:
 
         Evaluations of the same households with the same seed share their resamples, so
         dividing one's draws by another's gives a paired comparison.
+
+        Parameters
+        ----------
+        target
+            The poverty rate to reach, as a share of people; 0.01 unless given.
         """
         rate = Goal.of(target, None).target or 0.0
         return pd.DataFrame({name: curve.cost_draws(rate) for name, curve in self._curves.items()})
@@ -244,5 +273,5 @@ def _fit_fold(
     model = learn(training, needs, seed)
     fold = Fold(at_most(training, _SETTINGS_HOUSEHOLDS, seed), model, scored.predictors, seed)
     if split.rotating:
-        return fold, forecast_fold(model, training, scored)
+        return fold, forecast_fold(model, scored)
     return fold, model.forecast(scored.predictors)

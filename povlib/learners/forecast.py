@@ -100,10 +100,10 @@ class ReorderedForecast:
         return self.forecast.density(np.asarray(consumption, dtype=float))[self.order]
 
 
-def forecast_fold(model: Model, training: Survey, fold: Survey) -> Forecast:
+def forecast_fold(model: Model, fold: Survey) -> Forecast:
     """A fold's forecast, in which each cluster also learns from the others if the model can."""
     if hasattr(model, "forecast_fold"):
-        return model.forecast_fold(training, fold)
+        return model.forecast_fold(fold)
     return model.forecast(fold.predictors)
 
 

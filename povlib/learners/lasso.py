@@ -1,6 +1,5 @@
 """The proxy means test's predictor: a lasso on consumption in levels."""
 
-import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -19,31 +18,47 @@ def fit_lasso(training: Survey, seed: int) -> Callable[[pd.DataFrame], Floats]:
     encode = Dummies.fit(training.predictors)
     x, y, people = encode(training.predictors), capped(training.consumption), training.people
     held = np.random.default_rng(seed).permutation(len(y)) < _VALIDATION_SHARE * len(y)
-    intercepts, slopes = _lasso_path(x[~held], y[~held], people[~held])
+    intercepts, slopes = _fits(x[~held], y[~held], people[~held])
     best = np.argmin(people[held] @ (intercepts + x[held] @ slopes - y[held, None]) ** 2)
-    intercepts, slopes = _lasso_path(x, y, people)
+    intercepts, slopes = _fits(x, y, people)
     return lambda predictors: intercepts[best] + encode(predictors) @ slopes[:, best]
 
 
-def _lasso_path(x: Floats, y: Floats, people: Floats) -> tuple[Floats, Floats]:
+def _fits(x: Floats, y: Floats, people: Floats) -> tuple[Floats, Floats]:
     """Intercepts and slopes, one column a penalty, which applies to standardised consumption."""
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.linear_model import lasso_path
-
     shares = people / people.sum()
-    x_mean, y_mean = shares @ x, shares @ y
-    root = np.sqrt(shares * len(y))
+    x_mean, y_mean, root = shares @ x, shares @ y, np.sqrt(shares)
     x, y = (x - x_mean) * root[:, None], (y - y_mean) * root
-    if not (x.shape[1] and y.any()):
-        return np.full(len(_PENALTIES), y_mean), np.zeros((x.shape[1], len(_PENALTIES)))
-    gram, moments = x.T @ x, x.T @ y
-    penalties = np.array(_PENALTIES[:-1]) * np.sqrt(np.mean(y**2))
-    with warnings.catch_warnings():
-        warnings.simplefilter("error", ConvergenceWarning)
-        _, penalised, _ = lasso_path(
-            x, y, alphas=penalties, precompute=gram, Xy=moments, max_iter=100_000, check_input=False
-        )
-    # A full set of dummies is collinear, so the unpenalised fit needs a trace of ridge.
-    free = np.linalg.solve(gram + 1e-8 * len(y) * np.eye(len(gram)), moments)
-    slopes = np.column_stack([penalised, free])
+    # A full set of dummies is collinear, so every fit needs a trace of ridge.
+    gram, moments = x.T @ x + 1e-8 * np.eye(x.shape[1]), x.T @ y
+    path = [np.zeros(len(gram))]
+    for penalty in _PENALTIES:
+        path.append(solve_lasso(gram, moments, penalty * float(np.linalg.norm(y)), path[-1]))
+    slopes = np.column_stack(path[1:])
     return y_mean - x_mean @ slopes, slopes
+
+
+def solve_lasso(gram: Floats, moments: Floats, penalty: float, start: Floats) -> Floats:
+    """The b that minimises b'Gb / 2 - moments'b + penalty * sum(|b|), by an active set.
+
+    scikit-learn gives the same slopes, but importing it takes a fifth of a whole command's time.
+    """
+    if not penalty:
+        return np.linalg.solve(gram, moments)
+    slopes, signs = start.copy(), np.sign(start)
+    for _ in range(50 * len(gram) + 1):
+        active, aim = np.flatnonzero(signs), np.zeros(len(gram))
+        pull = moments[active] - penalty * signs[active]
+        aim[active] = np.linalg.solve(gram[np.ix_(active, active)], pull)
+        crossing = np.flatnonzero(aim * signs < 0)
+        if len(crossing):  # go only as far as the first slope that reaches zero
+            part = slopes[crossing] / (slopes[crossing] - aim[crossing])
+            slopes += part.min() * (aim - slopes)
+            slopes[crossing[part.argmin()]] = signs[crossing[part.argmin()]] = 0.0
+            continue
+        slopes, wanted = aim, np.where(signs == 0, moments - gram @ aim, 0.0)
+        if np.all(np.abs(wanted) <= penalty * (1 + 1e-9)):
+            return slopes
+        entering = np.abs(wanted).argmax()
+        signs[entering] = np.sign(wanted[entering])
+    raise RuntimeError("The lasso did not converge.")

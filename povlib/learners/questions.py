@@ -43,8 +43,8 @@ class ShortModel:
     def forecast(self, predictors: pd.DataFrame) -> Forecast:
         return self.model.forecast(predictors[self.questions])
 
-    def forecast_fold(self, training: Survey, fold: Survey) -> Forecast:
-        return forecast_fold(self.model, training, fold.with_predictors(self.questions))
+    def forecast_fold(self, fold: Survey) -> Forecast:
+        return forecast_fold(self.model, fold.with_predictors(self.questions))
 
 
 def with_questions(count: int, learner: Learner = default.learn) -> Learner:

@@ -155,6 +155,25 @@ def test_a_policy_of_ones_own_is_scored_like_the_others():
     assert costs.at["own", "cost"] == costs.at["usi", "cost"] > 0
 
 
+@pytest.mark.parametrize("options", [{}, {"holdout": True}, {"id": "id", "cluster": "village"}])
+def test_no_number_depends_on_the_order_of_the_rows(options):
+    table = SURVEY.predictors.assign(
+        y=SURVEY.consumption, w=SURVEY.weight, id=np.arange(1500), village=SURVEY.cluster
+    )
+    columns = {"consumption": "y", "weight": "w", "size": "members", "line": SURVEY.line}
+    first, second = (
+        povlib.evaluate(rows, predictors=list(SURVEY.predictors), **columns, **options).costs()
+        for rows in (table, table.sample(frac=1, random_state=0))
+    )
+    pd.testing.assert_frame_equal(first, second, rtol=1e-9)
+
+
+def test_a_holdout_of_clusters_shares_none_with_training():
+    split = holdout_split(SURVEY, seed=0, clusters=True)
+    assert not set(SURVEY.cluster[split.training]) & set(SURVEY.cluster[split.scored])
+    assert len(split.scored) == pytest.approx(600, rel=0.1)
+
+
 def test_folds_are_whole_clusters_and_holdouts_keep_strata():
     splits = cross_fitting(SURVEY, 5, seed=0)
     assert sorted(np.concatenate([split.scored for split in splits])) == list(range(1500))

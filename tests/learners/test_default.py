@@ -4,13 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import lognorm
-from sklearn.linear_model import Ridge
+from sklearn.linear_model import Lasso, Ridge
 
 import povlib
 from povlib.evaluation.evaluation import evaluate_splits
 from povlib.evaluation.splits import Split
 from povlib.learners import default, ridge
 from povlib.learners.forecast import Needs
+from povlib.learners.lasso import solve_lasso
 from povlib.learners.selection import forward_select
 from povlib.learners.truth import know_truth
 from povlib.policies.binary import gap_removed, poverty_removed
@@ -102,15 +103,85 @@ def test_missing_and_unseen_answers_are_scored():
     assert thatch < glass < tile
 
 
+def filling(x):
+    return lambda rows, matrix: np.copyto(matrix, x[rows].T)
+
+
+@pytest.mark.parametrize("choose", [ridge.cross_validated, ridge.likeliest])
+@pytest.mark.parametrize("best", [15, 2000])
+def test_the_penalty_is_near_the_one_that_made_the_slopes(choose, best):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(6000, 200))
+    y = x @ rng.normal(0, best**-0.5, 200) + rng.normal(size=6000)
+    fit = ridge.fit_ridge(filling(x), 200, y, np.arange(6000) % 5, choose)
+    assert best / 2.5 < fit.penalty < best * 2.5
+
+
+def test_joining_a_fit_equals_a_new_fit_without_each_cluster():
+    rng = np.random.default_rng(0)
+    x, cluster = rng.normal(size=(140, 6)), rng.integers(0, 9, 40)
+    y = 2 + x @ rng.normal(size=6) + rng.normal(size=140)
+    fit = ridge.fit_ridge(filling(x[40:]), 6, y[40:], np.arange(100) % 3, lambda _: 7.0)
+    _, joined = fit.joined_by(filling(x[:40]), y[:40], cluster)
+    for own in (np.flatnonzero(cluster == each) for each in set(cluster)):
+        without = Ridge(7).fit(np.delete(x, own, axis=0), np.delete(y, own))
+        assert joined[own] == pytest.approx(without.predict(x[own]))
+
+
+def test_a_clusters_forecast_owes_nothing_to_its_own_consumption():
+    own = SURVEY.cluster == 3
+    changed = replace(SURVEY, consumption=np.where(own, 0.1, SURVEY.consumption))
+    before, after = (
+        povlib.evaluate(survey, policies="gap").forecast.quantile(0.05)
+        for survey in (SURVEY, changed)
+    )
+    assert after[own] == pytest.approx(before[own], rel=1e-9)
+    assert np.all(after[~own] != before[~own])
+
+
+def test_a_modules_count_is_shared_out_as_points_and_forecasts_better():
+    rng, survey = np.random.default_rng(0), povlib.simulate(3400, seed=6)
+    owns = pd.DataFrame(1.0 * (rng.random((3400, 60)) < 0.3)).add_prefix("owns_")
+    survey = replace(
+        survey,
+        consumption=survey.consumption * np.exp(0.06 * (owns.sum(axis=1).to_numpy() - 18)),
+        predictors=survey.predictors.join(owns),
+    )
+    training, others = survey.take(np.arange(400)), survey.take(np.arange(400, 3400))
+    apart, counted = (
+        default.learn(replace(training, blocks=blocks), Needs(), 0)
+        for blocks in ({}, dict.fromkeys(owns, "goods"))
+    )
+    centres = [model.forecast(others.predictors).centre for model in (apart, counted)]
+    errors = np.mean((centres - default.log_outcome(others)) ** 2, axis=1)
+    assert errors[1] < 0.99 * errors[0]
+    for (layout, fit), points in zip(
+        (counted.centre, counted.spread), counted.scores(others.predictors), strict=True
+    ):
+        fill = layout.fill(others.predictors)
+        by_columns, _ = fit.joined_by(fill, others.consumption, others.cluster)
+        assert points == pytest.approx(by_columns)
+
+
+@pytest.mark.parametrize("penalty", [0.5, 0.05, 0.002])
+def test_the_lasso_matches_scikit_learn(penalty):
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(200, 30)) + 2 * rng.normal(size=(200, 1))
+    y = x[:, :8] @ rng.normal(size=8) + rng.normal(size=200)
+    best = Lasso(penalty, fit_intercept=False, tol=1e-12, max_iter=10**6).fit(x, y).coef_
+    for start in (np.zeros(30), rng.normal(size=30)):
+        found = solve_lasso(x.T @ x / 200, x.T @ y / 200, penalty, start)
+        assert found == pytest.approx(best, abs=1e-6)
+
+
 @pytest.mark.parametrize("cells_kept", [0, 10**9])
 def test_ridge_matches_scikit_learn(monkeypatch, cells_kept):
-    monkeypatch.setattr(ridge, "_PENALTIES", np.array([7.0]))
     monkeypatch.setattr(ridge, "_CELLS_KEPT", cells_kept)
     monkeypatch.setattr(ridge, "_CELLS_AT_ONCE", 1)
     rng = np.random.default_rng(0)
     x, fold = rng.normal(size=(900, 6)), np.arange(900) % 3
     y = 2 + x @ rng.normal(size=6) + rng.normal(size=900)
-    fit = ridge.fit_ridge(lambda rows, matrix: np.copyto(matrix, x[rows].T), 6, y, fold)
+    fit = ridge.fit_ridge(filling(x), 6, y, fold, lambda _: 7.0)
     assert fit.slopes == pytest.approx(Ridge(7).fit(x, y).coef_)
     without = Ridge(7).fit(x[fold != 1], y[fold != 1])
     assert fit.out_of_fold[fold == 1] == pytest.approx(without.predict(x[fold == 1]))

@@ -2,15 +2,18 @@
 
 import subprocess
 import sys
+from importlib import import_module
 
 import numpy as np
 import pytest
 
 import povlib
 from povlib.learners.forecast import Needs
-from povlib.learners.paper import networks
 from povlib.learners.truth import know_truth
 from povlib.policies import POLICIES
+
+torch = pytest.importorskip("torch", reason="the paper's learner needs torch, which is not here")
+networks = import_module("povlib.learners.paper.networks")
 
 SMALL = {"layers": [1], "units": [32], "learning_rates": [0.01]}
 TRAINING, OTHERS = povlib.simulate(4000, seed=1), povlib.simulate(2000, seed=2)
@@ -84,6 +87,16 @@ def test_the_command_tunes_on_a_narrowed_grid(command):
         "cost", "simulated", "--policy=gap", "--holdout", "--learner=paper", "--tune", *grid
     )
     assert run.returncode == 0 and "gap " in run.stdout
+
+
+def test_an_unusable_gpu_falls_back_to_the_processor(monkeypatch):
+    def no_kernel(*_, **__):
+        raise RuntimeError("CUDA error: no kernel image is available\nFor debugging, ...")
+
+    monkeypatch.setattr(torch.cuda, "is_available", lambda: True)
+    monkeypatch.setattr(torch, "ones", no_kernel)
+    with pytest.warns(UserWarning, match=r"GPU cannot be used \(CUDA error: no kernel image"):
+        assert networks.device.__wrapped__().type == "cpu"
 
 
 def test_without_torch_it_says_how_to_install_it():

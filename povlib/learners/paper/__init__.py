@@ -17,6 +17,19 @@ class PaperLearner:
     split of the training households, once for each policy's family of networks. The defaults
     are the recipe without that search, which is what ``learner="paper"`` means;
     :meth:`tuned` gives the paper's whole grid.
+
+    Parameters
+    ----------
+    layers
+        The numbers of hidden layers in each network.
+    units
+        The numbers of units in each layer.
+    learning_rates
+        Adam's step sizes.
+    levels
+        The numbers of quantile levels, evenly spaced from 0 to 0.95.
+    density_predictors
+        The numbers of forward-selected columns on which the density depends.
     """
 
     layers: Sequence[int] = (3,)
@@ -35,7 +48,13 @@ class PaperLearner:
 
     @classmethod
     def tuned(cls, **narrowed: Sequence[float]) -> "PaperLearner":
-        """The paper's search. Name a setting to narrow it: ``tuned(units=[256])``."""
+        """The paper's search. Name a setting to narrow it: ``tuned(units=[256])``.
+
+        Parameters
+        ----------
+        **narrowed
+            Candidates for any of the class's five settings, in place of the paper's.
+        """
         grid = {
             "layers": (1, 2, 3),
             "units": (256, 1024, 2048),

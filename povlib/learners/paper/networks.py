@@ -1,7 +1,9 @@
 """Families of ReLU networks with one output each, trained side by side."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -21,8 +23,17 @@ _ROWS_AT_ONCE = 4096
 Loss = Callable[[Tensor, Tensor, slice], Tensor]
 
 
+@cache
 def device() -> torch.device:
-    return torch.device("cuda" if torch.cuda.is_available() else "cpu")
+    """The GPU if it works. One too old for this build of torch is still said to be available."""
+    if torch.cuda.is_available():
+        try:
+            (torch.ones(2, 2, device="cuda") @ torch.ones(2, 2, device="cuda")).cpu()
+            return torch.device("cuda")
+        except (RuntimeError, AssertionError, torch.cuda.DeferredCudaCallError) as error:
+            cause = str(error).strip().partition("\n")[0]
+            warnings.warn(f"The GPU cannot be used ({cause}), so the processor is.", stacklevel=1)
+    return torch.device("cpu")
 
 
 def tensor(values: Floats) -> Tensor:
