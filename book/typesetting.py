@@ -13,7 +13,7 @@ from sphinx.util.docutils import SphinxDirective
 
 
 class PublicNames(SphinxDirective):
-    """Document a module's `__all__`, or with a second argument only its `functions` or `classes`."""
+    """Document a module's `__all__`: all of it, or only its `functions` or its `classes`."""
 
     required_arguments = 1
     optional_arguments = 1

@@ -67,8 +67,8 @@ pages.show(
 # paper". This book explains it, measures it afresh on real surveys, carries it to every country,
 # and turns it into a rule that a ministry can pay by.
 #
-# - **To read:** [explore any country](../book/explorer.md), or follow [Togo](togo.py) from survey to
-#   budget.
+# - **To read:** [explore any country](../book/explorer.md), or follow [Togo](togo.py) from survey
+#   to budget.
 # - **To use your own survey:** [get a report](../book/manual/your-survey.md), then
 #   [a rule to pay by](scorecard.py).
 # - **To check our work:** see [our costs beside the paper's](replication.py), or

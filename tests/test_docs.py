@@ -1,18 +1,16 @@
-"""The `sh` and `python` examples of the README and the manual run as written."""
+"""The examples of the README and the manual run as written, and the public names are documented."""
 
+import inspect
 import os
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import nbformat
 import pytest
 
 import povlib
-from povlib.formats import dollars, percent
-from povlib.pages import results
-from povlib.results import together
-from povlib.world.result import read_world
 
 ROOT = Path(__file__).parents[1]
 
@@ -20,7 +18,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.mark.parametrize(
     ("page", "written"),
     [
-        ("README.md", ["out/vnm_1998/report.html", "out/by_hand/report.html"]),
+        ("README.md", ["out/simulated/report.html", "out/benin.ipynb"]),
         ("book/manual/commands.md", ["transfers.csv"]),
         ("book/manual/running.md", ["out/simulated/report.html"]),
         ("book/manual/extending.md", []),
@@ -48,17 +46,28 @@ def test_every_released_name_is_still_public():
         vary_satellite vary_training_size vary_welfare world_cost
     """
     assert set(released.split()) <= set(povlib.__all__)
-    assert [name for name in povlib.__all__ if not callable(getattr(povlib, name))] == []
 
 
-def test_the_readmes_headlines_are_the_stored_results():
-    countries = together.read_countries(results("countries"))
-    overall = povlib.read_results(results("benchmark/costs"))["overall"]
-    headlines = [
-        dollars(read_world(results("world")).usd_per_year),
-        dollars(together.yearly_cost(countries.values(), "gap").value),
-        dollars(together.yearly_cost([countries["tgo_2018"]], "gap").value),
-        percent(1 - overall.query("contender == 'paper' and target == 0.01")["ratio"].item(), 0),
-    ]
+@pytest.mark.parametrize("name", povlib.__all__)
+def test_a_public_function_has_a_real_signature_and_explains_each_argument(name):
+    thing = getattr(povlib, name)
+    assert inspect.getdoc(thing)
+    if inspect.isclass(thing) or inspect.ismodule(thing):
+        return
+    section = inspect.getdoc(thing).partition("Parameters\n----------\n")[2]
+    explained = re.findall(r"\w+", " ".join(re.findall(r"(?m)^(\S.*)\n +\S", section)))
+    parameters = inspect.signature(thing).parameters.values()
+    assert [each.name for each in parameters if each.name not in explained] == []
+    assert [each.name for each in parameters if str(each.annotation).endswith("Any")] == []
+
+
+def test_the_readmes_headlines_are_the_books():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [figure for figure in headlines if f" {figure} |" not in readme] == []
+    headlines = readme.partition("## Headlines")[2].partition("## Limits")[0]
+    rows = re.findall(r"(?m)^\|.*\]\(notebooks/(\w+)\.py\)(.*)$", headlines)
+    assert len(rows) == headlines.count("\n|") - 2
+    for chapter, row in rows:
+        page = nbformat.read(ROOT / f"tests/baselines/{chapter}.ipynb", as_version=4)
+        text = str([cell.get("outputs") for cell in page.cells])
+        figures = re.findall(r"\$[\d.]+B|[\d.]+%", row)
+        assert figures and [figure for figure in figures if figure not in text] == []
