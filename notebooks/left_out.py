@@ -82,9 +82,10 @@ pages.paragraph(
 
 # %% tags=["hide-input"]
 pages.paragraph(
-    "What is small for the world is large for the countries that receive it. On a simple average of "
-    f"the paper's countries, the transfers come to {exact_percent(paper('mean_cost_over_gdp'))} of "
-    f"GDP, where all aid in 2023 came to {exact_percent(paper('mean_aid_over_gdp'))}. Selling so "
+    "What is small for the world is large for the countries that receive it. On a simple "
+    "average of the paper's countries, the transfers come to "
+    f"{exact_percent(paper('mean_cost_over_gdp'))} of GDP, where all aid in 2023 came to "
+    f"{exact_percent(paper('mean_aid_over_gdp'))}. Selling so "
     "many dollars could lift the local currency, so that each buys less. Spending the proceeds "
     "could lift local prices, and the poverty line with them. We hold both fixed."
 )
@@ -111,8 +112,8 @@ pages.paragraph(
 #
 # Households fall into poverty and climb out of it from one season to the next, and the signs of
 # poverty shift: a mobile phone once marked a family as well off. Each rule is scored in the year
-# that it was learned, and [then goes stale](staleness.py). Its budget is also set with hindsight, at
-# the level that just meets the target. A government must fix its rule first, and needs
+# that it was learned, and [then goes stale](staleness.py). Its budget is also set with hindsight,
+# at the level that just meets the target. A government must fix its rule first, and needs
 # [a margin](confidence.py) to be confident of the result.
 #
 # [Growth will shrink the bill](outlook.py), slowly. Recipients who invest part of a transfer may
@@ -130,9 +131,9 @@ endowments = pd.Series(total / returns, index=returns)
 # %% tags=["hide-input"]
 fund = endowments[real_return]
 pages.paragraph(
-    f"At a real return of {exact_percent(real_return)}, an endowment of {dollars(fund, 2)} would pay "
-    f"{dollars(total)} every year. That is {percent(fund / national.world_gdp)} of one year's world "
-    "GDP, given once."
+    f"At a real return of {exact_percent(real_return)}, an endowment of {dollars(fund, 2)} would "
+    f"pay {dollars(total)} every year. That is {percent(fund / national.world_gdp)} of one year's "
+    "world GDP, given once."
 )
 columns = {"Real return": returns, "Endowment": endowments.to_numpy()}
 pages.table(
@@ -166,8 +167,9 @@ if len(known):
     axes.axhline(1, color="black", linewidth=1, linestyle="--", label="All government revenue")
     names = published.countries()["country"].combine_first(known["country"])
     for row in known.nlargest(2, "usd_per_year").itertuples():
-        place, beside = (row.poverty_rate, row.share_of_revenue), {"textcoords": "offset points"}
-        axes.annotate(names[row.Index], place, (0, -24), ha="center", fontsize=9.5, **beside)
+        place = row.poverty_rate, row.share_of_revenue
+        pointer = {"textcoords": "offset points", "arrowprops": {"arrowstyle": "-", "color": "k"}}
+        axes.annotate(names[row.Index], place, (0, -60), ha="center", fontsize=9.5, **pointer)
     axes.set(yscale="log", xlabel="Poverty rate", ylabel="Cost ÷ government revenue (log scale)")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(pages.percent_ticks())
@@ -180,17 +182,17 @@ if len(known):
         evidence="modelled",
     )
     pages.paragraph(
-        f"Of the {len(known)} countries above the cap whose revenue is known, {len(beyond)} lie over "
-        "the dashed line: the transfers would take more than all that their governments collect. "
-        f"They account for {percent(beyond['usd_per_year'].sum() / total, 0)} of the total. At the "
-        f"other end, {len(within)} could pay with under a twentieth of their revenue, and they "
-        f"account for {percent(within['usd_per_year'].sum() / total, 0)}."
+        f"Of the {len(known)} countries above the cap whose revenue is known, {len(beyond)} lie "
+        "over the dashed line: the transfers would take more than all that their governments "
+        f"collect. They account for {percent(beyond['usd_per_year'].sum() / total, 0)} of the "
+        f"total. At the other end, {len(within)} could pay with under a twentieth of their "
+        f"revenue, and they account for {percent(within['usd_per_year'].sum() / total, 0)}."
     )
 columns = ["country", "poverty_rate", "usd_per_year", "revenue", "share_of_revenue"]
 pages.download(paid[columns], "cost-and-revenue.csv")
-of_oecd = total / national.usd_per_year * (national.share_of_oecd_gdp or np.nan)
+oecd_gdp = national.usd_per_year / (national.share_of_oecd_gdp or np.nan)
 pages.paragraph(
-    f"For rich countries the sum is {percent(of_oecd)} of the OECD's GDP, and "
+    f"For rich countries the sum is {percent(total / oecd_gdp)} of the OECD's GDP, and "
     f"{'more' if total > paper('oecd_aid_usd') else 'less'} than the "
     f"{dollars(paper('oecd_aid_usd'))} that its members gave as aid in 2023. It is "
     f"{percent(total / national.world_gdp)} of the world's GDP, where alcohol takes "
@@ -209,8 +211,8 @@ names = {
 }
 pages.paragraph(
     f"People say that they would. In early 2026, {formats.number(paper('support_respondents'))} "
-    f"people in {paper('support_countries'):.0f} countries were asked whether rich countries should "
-    f"give {exact_percent(paper('support_contribution'))} of their income."
+    f"people in {paper('support_countries'):.0f} countries were asked whether rich countries "
+    f"should give {exact_percent(paper('support_contribution'))} of their income."
 )
 pages.table(
     support.rename(columns=names),

@@ -9,11 +9,11 @@
 # %% [markdown]
 # # What does the paper's line say about the world?
 #
-# Most countries have no survey from which a rule has been learned. [Sahoo et al.](../book/references.md)
-# reach the whole world by drawing a straight line through the costs of the countries that do. This
-# chapter draws that line again, from their published costs and the World Bank's statistics. It
-# checks their extrapolation, not their country costs, and it is the yardstick for
-# [our own model](model.py). Money is in 2023 US dollars a year.
+# Most countries have no survey from which a rule has been learned.
+# [Sahoo et al.](../book/references.md) reach the whole world by drawing a straight line through the
+# costs of the countries that do. This chapter draws that line again, from their published costs and
+# the World Bank's statistics. It checks their extrapolation, not their country costs, and it is the
+# yardstick for [our own model](model.py). Money is in 2023 US dollars a year.
 
 # %% tags=["parameters"]
 macro = "macro"  # a folder that `povlib fetch` wrote
@@ -56,10 +56,11 @@ paid = cost.countries.query("usd_per_year > 0")
 paper, when = published.figure, f"in {year}" if projections is None else "as projected"
 interval = formats.interval(cost.usd_low, cost.usd_high, dollars)
 pages.paragraph(
-    f"The share of people who live on less than $2.15 a day is {percent(cost.poverty_rate)} {when}. "
-    f"By the line, bringing it to {exact_percent(target)} costs {dollars(cost.usd_per_year)} a "
-    f"year, or {percent(cost.share_of_world_gdp)} of world GDP. The paper's figure, for "
-    f"{exact_percent(paper('world_target'))} in 2023, is {dollars(paper('world_usd'))}.",
+    f"The share of people who live on less than $2.15 a day is {percent(cost.poverty_rate)} "
+    f"{when}. By the line, bringing it to {exact_percent(target)} costs "
+    f"{dollars(cost.usd_per_year)} a year, or {percent(cost.share_of_world_gdp)} of world GDP. The "
+    f"paper's figure, for {exact_percent(paper('world_target'))} in 2023, is "
+    f"{dollars(paper('world_usd'))}.",
     lead=True,
 )
 shares = {
@@ -90,6 +91,8 @@ pages.table(
     caption="Our refit of the line, beside the paper's own.",
     evidence=["modelled", "published"],
 )
+for note in cost.notes:
+    pages.paragraph(note)
 
 # %% [markdown]
 # ## First, a cap
@@ -109,8 +112,8 @@ at_cap, at_target = world_rate(cap), world_rate(target)
 
 # %% tags=["hide-input"]
 pages.paragraph(
-    f"Bringing the {len(paid)} countries above {percent(cap)} down to that rate leaves the world at "
-    f"{percent(at_cap)}. A cap of {exact_percent(target)} itself would overshoot, to "
+    f"Bringing the {len(paid)} countries above {percent(cap)} down to that rate leaves the world "
+    f"at {percent(at_cap)}. A cap of {exact_percent(target)} itself would overshoot, to "
     f"{percent(at_target)}. (For a cap of {exact_percent(paper('target'))} the paper finds "
     f"{exact_percent(paper('world_rate_at_national_target'))}.)"
     if len(paid)
@@ -123,9 +126,9 @@ pages.paragraph(
 # Divide each published cost by its country's poverty gap. This ratio says what a dollar of gap
 # costs to close, and it falls as poverty rises: where few are poor they are hard to find, and most
 # of the money reaches others. A line through the ratios, never allowed under one, then prices any
-# country:
+# country's way to 1%:
 #
-# $$\text{cost at 1\%} = \text{gap} \times \max(a + b \times \text{rate},\ 1).$$
+# $$\text{cost} = \text{gap} \times \max(a + b \times \text{rate},\ 1).$$
 #
 # The paper does not print its gaps, so we take each from the World Bank's nearest survey. Mexico
 # stays out of the fit, since it is already under the paper's cap.
@@ -168,10 +171,10 @@ lowest, highest = sample["poverty_rate"].agg(["min", "max"])
 outside = paid.loc[~paid["poverty_rate"].between(lowest, highest), "usd_per_year"].sum()
 pages.paragraph(
     f"The line through these {len(sample)} countries starts at {intercept:.1f} dollars for each "
-    f"dollar of gap, and loses {-slope / 10:.1f} for every ten points of poverty. It can be trusted "
-    "only for countries like them, so check in the lower panel that the two groups mingle. The "
-    f"fitted rates run from {formats.interval(lowest, highest, percent)}, and {dollars(outside)} of "
-    "the total goes to countries outside that range."
+    f"dollar of gap, and loses {-slope / 10:.1f} for every ten points of poverty. It can be "
+    "trusted only for countries like them, so check in the lower panel that the two groups "
+    f"mingle. The fitted rates run from {formats.interval(lowest, highest, percent)}, and "
+    f"{dollars(outside)} of the total goes to countries outside that range."
 )
 
 # %% [markdown]
@@ -184,7 +187,8 @@ pages.paragraph(
 # The published costs bring each country to 1%. The paper fits its line to costs at the cap, which
 # it does not print, so we must step from the one to the other. Our surveys show how, since for them
 # we have whole cost curves. One shape follows them all: from a rate $H$, the cost of reaching $t$
-# is nearly proportional to $\left(1 - (t/H)^{1/3}\right)$.
+# is nearly proportional to $\left(1 - (t/H)^{1/3}\right)$. The floor steps too, to what an oracle
+# would pay if the poor's shortfalls were spread evenly.
 
 
 # %%
@@ -202,10 +206,11 @@ for study in povlib.book_studies():
 curves = pd.concat(curves).query("target < rate")
 curves["shape"] = step(curves["rate"], curves["target"])
 
-by_hand = paid["gap_usd"] * line(paid["poverty_rate"]) * step(paid["poverty_rate"], cap)
+rate = paid["poverty_rate"]
+by_hand = paid["gap_usd"] * np.maximum(line(rate) * step(rate, cap), 1 - (cap / rate) ** 2)
 
 # %% tags=["hide-input"]
-figure, (axes,) = pages.panels(height=3.8)
+figure, (axes,) = pages.panels(height=4.2)
 by_rate = curves.sort_values(["rate", "target"]).groupby("study", sort=False)
 studies = list(by_rate.groups)
 for study in (studies[0], studies[len(studies) // 2], studies[-1]):
@@ -218,10 +223,10 @@ axes.set(xscale="log", xlabel="Poverty rate to reach (log scale)", ylabel="Share
 axes.set_xticks([0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5])
 for axis in (axes.xaxis, axes.yaxis):
     axis.set_major_formatter(pages.percent_ticks())
-axes.legend(loc="lower left")
+figure.legend(loc="outside upper center")
 pages.show(
     figure,
-    alt="Three surveys' measured costs at each target, as shares of their cost at 1%, and the shape.",
+    alt="Three surveys' costs at each target, as shares of their cost at 1%, and the shape.",
     caption="The least poor, a middling and the poorest survey. Dots are measured; lines are the "
     "shape, whose exponent was fitted to our surveys.",
     evidence=["measured", "modelled"],
@@ -234,10 +239,10 @@ pages.paragraph(
     f"Over all {len(studies)} surveys and their targets, the shape misses the measured share by "
     f"{100 * misses.mean():.1f} points on average. The three steps come to {dollars(by_hand.sum())}"
     + (", before published costs replace fitted ones. " if own_costs else ", as above. ")
-    + f"Without the third the total would be {dollars(at_one)}, and with our surveys' average share "
-    f"for every country, {dollars(at_one * usual)}. That average overlooks how much less far the "
-    f"less poor have to go. The shape allows for it, but no survey of ours has a rate under "
-    f"{percent(curves['rate'].min(), 0)}, and {dollars(less_poor)} goes to countries that do."
+    + f"Without the third the total would be {dollars(at_one)}. With our surveys' average share "
+    f"for every country, in place of the shape, it would be {dollars(at_one * usual)}. No survey "
+    f"of ours has a rate under {percent(curves['rate'].min(), 0)}, so for the {dollars(less_poor)} "
+    "that goes to such countries the step is untested."
 )
 pages.download(curves, "world-step.csv")
 
@@ -327,13 +332,11 @@ pages.paragraph(
 )
 if cost.refugee_usd is not None:
     pages.paragraph(
-        "Surveys also tend to miss people in camps. To bound that, pay the full $2.15 a day to every "
-        "refugee and internally displaced person whom UNHCR counts. It adds "
-        f"{dollars(cost.refugee_usd)}, or {percent(cost.refugee_usd / cost.world_gdp)} of world GDP. "
-        f"The paper finds {exact_percent(paper('refugee_share_of_gdp'))}."
+        "Surveys also tend to miss people in camps. To bound that, pay the full $2.15 a day to "
+        "every refugee and internally displaced person whom UNHCR counts. It adds "
+        f"{dollars(cost.refugee_usd)}, or {percent(cost.refugee_usd / cost.world_gdp)} of world "
+        f"GDP. The paper finds {exact_percent(paper('refugee_share_of_gdp'))}."
     )
-for note in cost.notes:
-    pages.paragraph(f"Note: {note}")
 pages.download(omitted, "world-left-out.csv")
 
 # %% [markdown]

@@ -56,6 +56,12 @@ def step(rates: ArrayLike, cap: float) -> Floats:
     return to_cap / (1 - (PUBLISHED_TARGET / np.maximum(rates, 2 * PUBLISHED_TARGET)) ** BEND)
 
 
+def ratio_at_cap(ratios: ArrayLike, rates: ArrayLike, cap: float) -> Floats:
+    """Ratios at 1%, stepped to `cap`, and never under the oracle's if shortfalls spread evenly."""
+    oracle = 1 - (cap / np.maximum(rates, max(cap, 1e-12))) ** 2
+    return np.maximum(np.asarray(ratios) * step(rates, cap), oracle)
+
+
 def fit_ratio(
     rates: ArrayLike,
     ratios: ArrayLike,
@@ -86,7 +92,7 @@ def country_costs(
 ) -> pd.Series:
     """Each country's cost at the cap: by its fitted ratio, or by its row of `own`, a sample."""
     rates = world["poverty_rate"]
-    costs = world["gap_usd"] * ratio_at(rates) * step(rates, cap)
+    costs = world["gap_usd"] * ratio_at_cap(ratio_at(rates), rates, cap)
     if own is not None:
         known = own["usd_per_year"] * step(own["poverty_rate"], cap)
         costs = known.reindex(world.index).fillna(costs)
@@ -97,13 +103,13 @@ def resampled_interval(
     sample: pd.DataFrame, world: pd.DataFrame, cap: float, own: pd.DataFrame | None, seed: int
 ) -> tuple[float, float]:
     """The middle 95% of the totals when the line is fitted to countries drawn with replacement."""
-    for_each_dollar = country_costs(world, cap, np.ones_like, own).dropna()
-    rate = world["poverty_rate"].reindex(for_each_dollar.index).to_numpy()
-    fixed = for_each_dollar.index.isin([] if own is None else own.index)
+    fixed = world.index.isin([] if own is None else own.index)
+    known = country_costs(world, cap, fit_sample(sample), own)[fixed].sum()
+    rate, gap = world.loc[~fixed, ["poverty_rate", "gap_usd"]].dropna().to_numpy().T
     rates, ratios = sample[["poverty_rate", "ratio"]].to_numpy().T
     draws = np.random.default_rng(seed).integers(len(sample), size=(RESAMPLES, len(sample)))
-    fitted = np.where(fixed, 1.0, [fit_ratio(rates[drawn], ratios[drawn])(rate) for drawn in draws])
-    low, high = np.quantile(fitted @ for_each_dollar.to_numpy(), [0.025, 0.975])
+    fitted = [fit_ratio(rates[drawn], ratios[drawn])(rate) for drawn in draws]
+    low, high = known + np.quantile(ratio_at_cap(fitted, rate, cap) @ gap, [0.025, 0.975])
     return float(low), float(high)
 
 

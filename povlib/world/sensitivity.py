@@ -14,7 +14,7 @@ CHOICES = {
     "quadratic": "Fit a quadratic",
     "logarithms": "Fit a line to the logarithms",
     "weighted": "Weight the fit by each country's gap",
-    "no_floor": "Let the ratio fall below 1",
+    "no_floor": "Let the ratio fall below its floor",
     "with_mexico": "Keep Mexico in the fit",
     "lined_up_gaps": "Take the sample's gaps from PIP's yearly estimates",
     "scaled_gaps": "Scale the sample's gaps to the paper's poverty rates",
@@ -48,10 +48,12 @@ def sensitivity(
     costs["official_rates"] = main * world["official_multiplier"].fillna(1.0)
     filled = gap_usd(world, world["price_level"].fillna(world["price_level"].median()))
     costs["median_prices"] = country_costs(world.assign(gap_usd=filled), cap, line, own)
-    at_one = (world["gap_usd"] * line(world["poverty_rate"]))[world["poverty_rate"] > cap]
-    costs["no_step"] = (
-        at_one if own is None else own["usd_per_year"].reindex(at_one.index).fillna(at_one)
-    )
+    rates, known = world["poverty_rate"], pd.Series(None if own is None else own["usd_per_year"])
+    bare = fit_ratio(sample["poverty_rate"], sample["ratio"], floor=0.0)(rates)
+    unfloored = world["gap_usd"] * bare * fitting.step(rates, cap)
+    costs["no_floor"] = main.where(world.index.isin(known.index), unfloored)
+    at_one = known.astype(float).reindex(world.index).fillna(world["gap_usd"] * line(rates))
+    costs["no_step"] = at_one[rates > cap]
     costs["cap_at_target"] = country_costs(world, target, line, own)
     for name, away in (("year_before", -1), ("year_after", 1)):
         if year is not None and macro.covers(year + away):
@@ -72,7 +74,6 @@ def _fits(macro: Macro, everyone: pd.DataFrame) -> Iterator[tuple[str, fitting.R
     least = fitting.PUBLISHED_TARGET  # a power law has no bound as the rate nears zero
     yield "logarithms", lambda rate: np.exp(in_logs(np.log(np.maximum(rate, least))))
     yield "weighted", fit_ratio(rates, ratios, weights=sample["gap_usd"])
-    yield "no_floor", fit_ratio(rates, ratios, floor=0.0)
     yield "with_mexico", fit_sample(everyone)
     yield "lined_up_gaps", fit_sample(to_fit(sample_table(macro, lined_up=True)))
     yield "scaled_gaps", fit_ratio(rates, ratios * sample["pip_rate"] / rates)

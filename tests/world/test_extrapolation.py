@@ -53,6 +53,8 @@ def test_three_countries_by_hand():
     assert fitting.country_costs(world, 0.01, line).tolist() == pytest.approx([0, 584, 20])
     # From 27%, the cube roots make 8% cost (1 - 2/3) / (1 - 1/3) of what 1% does.
     assert fitting.country_costs(world, 0.08, line)["b"] == pytest.approx(292)
+    # To halve an evenly spread poverty, even the oracle pays three quarters of the gap.
+    assert fitting.country_costs(world, 0.5, line)["c"] == pytest.approx(15)
     own = pd.DataFrame({"poverty_rate": 0.27, "usd_per_year": [5.0, 66.0]}, ["a", "c"])
     assert fitting.country_costs(world, 0.08, line, own).tolist() == pytest.approx([0, 292, 33])
 

@@ -79,9 +79,8 @@ def test_each_choice_moves_the_total_as_it_should(macro):
     cost = povlib.world_cost(macro)
     change = cost.sensitivity["usd_per_year"] - cost.usd_per_year
     countries = cost.countries
-    assert change["no_floor"] == pytest.approx(
-        -0.5 * countries.loc["ZMB", ["gap_usd", "step"]].prod()
-    )
+    gap, step, paid = countries.loc["ZMB", ["gap_usd", "step", "usd_per_year"]]
+    assert 0.999 * gap < paid < gap and change["no_floor"] == pytest.approx(0.5 * gap * step - paid)
     mexico = published.countries().loc["MEX", "usd_per_year"]
     assert 0 < change["cap_at_target"] - change["no_step"] < mexico
     official = prices.price_levels()["dec_over_official_2017"].fillna(1) - 1
