@@ -1,28 +1,34 @@
-"""python -m benchmarks.fit_model MACRO RELEASE: rebuild povlib/data/model/ from PIP's figures."""
+"""Rebuild povlib/data/model/ from a folder of national statistics, and refit the model.
+
+python -m benchmarks.fit_model MACRO "the release of PIP that it holds"
+"""
 
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+from scipy.interpolate import CubicSpline
+from scipy.optimize import least_squares
+from scipy.special import logit, stdtrit
 
-from povlib import prices
+from povlib import prices, published
 from povlib.errors import InputError
-from povlib.model.calibration import calibrate_model
-from povlib.model.fitted import FOLDER
+from povlib.model.fitted import FOLDER, Fit
 from povlib.model.lognormal import fit_lognormal
 from povlib.model.places import fit_lineup
-from povlib.output import write_csv, write_json
+from povlib.model.solving import solve
+from povlib.output import whole_folder, write_csv, write_json
 from povlib.world.countries import sample_table, to_fit
 from povlib.world.macro import read_macro
 
 YEARS = [2023, 2024]
 SOURCES = {
-    "countries.csv": "mu and sigma of log consumption over the line, fitted to the poverty rate and "
-    "gap index of the lined-up estimates of the World Bank's Poverty and Inequality Platform "
-    "(CC BY 4.0), which also gives the population and the flags",
-    "surveys.csv": "the same for the paper's surveys, from its poverty rates and the Platform's gap "
-    "over rate in the nearest survey; ubi_usd and gap_usd are the yearly cost, in 2023 US dollars, "
-    "of the line for everybody and of the Platform's poverty gap",
+    "countries.csv": "mu and sigma of the log of consumption over the line, fitted to the poverty "
+    "rate and gap index in the lined-up estimates of the World Bank's Poverty and Inequality "
+    "Platform (CC BY 4.0), which also gives the population and the flags",
+    "surveys.csv": "the same for the paper's surveys, from its poverty rates and the Platform's "
+    "gap over rate in the nearest survey; cost is the published one, in lines a person a day",
     "price levels": "povlib/data/price_levels.csv, from the World Bank (CC BY 4.0)",
 }
 
@@ -38,22 +44,55 @@ def surveys(macro: Path) -> pd.DataFrame:
     sample = to_fit(sample_table(read_macro(macro)))
     depth = sample["poverty_gap_index"] / sample["pip_rate"]
     mu, sigma = fit_lognormal(sample["poverty_rate"], sample["poverty_rate"] * depth)
-    ubi_usd = sample["gap_usd"] / sample["poverty_gap_index"]
-    table = sample.assign(mu=mu, sigma=sigma, ubi_usd=ubi_usd)
-    return table[["mu", "sigma", "ubi_usd", "gap_usd"]].reset_index()
+    cost = sample["ratio"] * sample["poverty_gap_index"]
+    return pd.DataFrame({"mu": mu, "sigma": sigma, "cost": cost}).reset_index()
+
+
+def calibrate(sample: pd.DataFrame) -> tuple[Fit, pd.DataFrame]:
+    """The fit to all the costs; and each as the others model it, with its interval."""
+    sigmas, actual = sample["sigma"].to_numpy(), sample["cost"].to_numpy()
+    target, parts = np.array([published.figure("target")]), np.linspace(0.3, 0.99, 6)
+    solved = [
+        [solve("gap", mu, sigma, part * sigma, target).cost[0] for part in parts]
+        for mu, sigma in zip(sample["mu"], sigmas, strict=True)
+    ]
+    spline = CubicSpline(parts, np.log(solved), axis=1)  # each fit tries many values of tau
+
+    def costs(scale: float, power: float) -> np.ndarray:
+        return np.exp(spline(Fit(scale, power, 0).tau(sigmas) / sigmas).diagonal())
+
+    def fit(used: np.ndarray) -> Fit:
+        best = least_squares(lambda x: np.log(costs(*x) / actual)[used], [0.4, 1]).x.tolist()
+        errors = (logit(costs(*best)) - logit(actual))[used]
+        freedom = len(errors) - len(best)
+        variance = errors @ errors / freedom * (1 + len(best) / len(errors))  # and the fit's own
+        return Fit(best[0], best[1], float(stdtrit(freedom, 0.975) * np.sqrt(variance)))
+
+    rows, everyone = [], np.arange(len(sample))
+    for place in everyone:
+        others = fit(everyone != place)
+        cost = costs(others.scale, others.power)[place].reshape(1, 1)
+        rows.append(np.r_[cost, others.interval(cost, cost)].ravel())
+    return fit(everyone), sample.join(pd.DataFrame(rows, columns=["modelled", "low", "high"]))
 
 
 def rebuild(macro: Path, release: str) -> None:
-    tables = {"countries.csv": countries(macro), "surveys.csv": surveys(macro)}
-    for name, table in tables.items():
-        write_csv(table, FOLDER / name, digits=10)
-    sources = SOURCES | {"release": release}
-    write_json(calibrate_model().summary | {"sources": sources}, FOLDER / "model.json")
+    sample = surveys(macro)
+    fit, left_out = calibrate(sample)
+    record = vars(fit) | {
+        "typical_error": (left_out["modelled"] / left_out["cost"] - 1).abs().median(),
+        "sigmas": [sample["sigma"].min(), sample["sigma"].max()],
+        "sources": SOURCES | {"release": release},
+    }
+    with whole_folder(FOLDER) as draft:
+        write_csv(countries(macro), draft / "countries.csv", digits=10)
+        write_csv(sample, draft / "surveys.csv", digits=10)
+        write_json(record, draft / "model.json")
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 3:
-        sys.exit('Usage: python -m benchmarks.fit_model MACRO "the release of PIP that it holds"')
+        sys.exit(__doc__)
     try:
         rebuild(Path(sys.argv[1]), sys.argv[2])
     except InputError as error:

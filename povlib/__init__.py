@@ -13,6 +13,7 @@ __version__ = "0.2.0"
 _MODULES = ("formats", "pages", "published")
 _HOMES = {
     "InputError": "errors",
+    "MissingData": "errors",
     "Survey": "surveys.survey",
     "book_studies": "surveys.describe.builtin",
     "check": "surveys.check.checking",
@@ -53,7 +54,6 @@ _HOMES = {
     "vary_training_size": "variations.training_size",
     "vary_welfare": "variations.welfare",
     "ModelledCost": "model.result",
-    "calibrate_model": "model.calibration",
     "estimate": "model.estimating",
     "WorldCost": "world.result",
     "cost_context": "world.context",

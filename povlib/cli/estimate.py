@@ -98,9 +98,8 @@ def _print_costs(found: "ModelledCost") -> None:
         "with 95% intervals."
     )
     if summary["scope"] == "world" and found.countries["cost"].any():
-        print(
-            f"Every country above {formats.percent(summary['national_cap'], 2)} is brought down to that."
-        )
+        cap = formats.percent(summary["national_cap"], 2)
+        print(f"Every country above {cap} is brought down to that.")
     rows = [
         [
             name,
@@ -129,7 +128,7 @@ def _print_countries(found: "ModelledCost") -> None:
         for _, row in shown.iterrows()
     ]
     if rows:
-        print(f"\nThe dearest countries, under {found.summary['policy']}:\n")
+        print(f"\nBy country, dearest first, under {found.summary['policy']}:\n")
         print_table(["Country", "Poor now", "A year, 2023 US$"], rows)
 
 

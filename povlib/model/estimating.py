@@ -54,7 +54,7 @@ def estimate(
     target
         The poverty rate to reach.
     policies
-        Any but the two proxy means tests. By default all eight for one place, and otherwise ``gap``.
+        Any but the two proxy means tests. By default all for one place, and otherwise ``gap``.
     year
         The year of the poverty figures. 2023 and 2024 are packaged. Dollars are always of 2023.
     ppp

@@ -31,6 +31,8 @@ def grown(
         )
     years = range(base + 1, year + 1)
     if isinstance(growth, str | Path | pd.DataFrame):
+        if places["population"].isna().all():
+            raise InputError(f"With --rate, growth must be one number. {_FRACTIONS}")
         rates = _read_growth(growth, years).reindex(
             pd.MultiIndex.from_product([places.index, years])
         )

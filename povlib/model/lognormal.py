@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import log_ndtr, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from povlib.arrays import Floats
 from povlib.learners.forecast import Expectation
 
-SIGMAS = (0.001, 20.0)
+_SIGMAS = (0.001, 20.0)
 
 # The signal is cut into cells, in standard deviations: finer among those who may be poor.
 _CELLS = np.r_[-np.inf, np.linspace(-4, 1, 126), np.linspace(1.08, 4.6, 45), np.inf]
@@ -33,7 +33,7 @@ def shortfall_from(level: ArrayLike, mu: ArrayLike, sigma: ArrayLike) -> Floats:
     0.2384
     """
     z, sigma = _standardised(level, mu, sigma), np.asarray(sigma)
-    consumed = np.exp(mu + sigma**2 / 2 + log_ndtr(z - sigma))
+    consumed = np.exp(mu + sigma**2 / 2) * ndtr(z - sigma)
     return np.maximum(np.maximum(level, 0) * ndtr(z) - consumed, 0)
 
 
@@ -43,9 +43,9 @@ def _standardised(level: ArrayLike, mu: ArrayLike, sigma: ArrayLike) -> Floats:
 
 
 def fit_lognormal(rate: ArrayLike, gap_index: ArrayLike) -> tuple[Floats, Floats]:
-    """The `mu` and `sigma` that give each poverty rate and gap index. Sigma stays within `SIGMAS`."""
+    """The `mu` and `sigma`, within `_SIGMAS`, that give each poverty rate and gap index."""
     z = ndtri(np.clip(rate, 1e-12, 1 - 1e-12))
-    low, high = (np.full(z.shape, end) for end in SIGMAS)
+    low, high = (np.full(z.shape, end) for end in _SIGMAS)
     for _ in range(50):  # at a given rate, the gap grows with sigma
         sigma = np.sqrt(low * high)
         deeper = shortfall_from(1, -z * sigma, sigma) > gap_index

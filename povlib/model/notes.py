@@ -34,7 +34,7 @@ def notes_on(places: pd.DataFrame, omitted: pd.DataFrame, summary: dict[str, Any
             f"target of {formats.exact_percent(summary['target'])}, so it costs nothing."
         )
     elif summary["scope"] == "countries" and len(paying) < len(places):
-        yield f"Already under the target, and so costing nothing: {_names(places.drop(paying.index))}."
+        yield f"Already under the target, at no cost: {_names(places.drop(paying.index))}."
     flagged = paying if summary["scope"] == "world" else places
     for flag, meaning in _FLAGS.items():
         if flag in flagged and flagged[flag].any():
@@ -51,7 +51,7 @@ def _notes_on_one(place: pd.Series) -> Iterator[str]:
     if place["poverty_rate"] < _RARE:
         yield "The model is least accurate where under 10% are poor: quote the interval."
     low, high = record()["sigmas"]
-    if not low <= round(place["sigma"], 6) <= high:
+    if not low <= place["sigma"] <= high:
         yield (
             f"Poverty here is {'deeper' if place['sigma'] > high else 'shallower'}, for its rate, "
             "than in any survey that the model was fitted to, so the interval may be too narrow."
@@ -59,9 +59,9 @@ def _notes_on_one(place: pd.Series) -> Iterator[str]:
     if place.name in published.countries().index:
         paper = published.countries().loc[place.name]
         yield (
-            f"From its survey of {paper['survey_year']}, when {formats.percent(paper['poverty_rate'])} "
-            f"lived under $2.15, the paper publishes {formats.dollars(paper['usd_per_year'])} a year "
-            "for the gap rule at 1%."
+            f"The paper publishes {formats.dollars(paper['usd_per_year'])} a year for the gap rule "
+            f"at 1% in {paper['survey_year']}, when {formats.percent(paper['poverty_rate'])} of "
+            "people lived under $2.15."
         )
 
 

@@ -10,30 +10,11 @@ import numpy as np
 import pandas as pd
 
 from povlib import formats, prices, published
-from povlib.errors import InputError, suggestion
+from povlib.errors import InputError, MissingData, suggestion
 from povlib.model.fitted import FOLDER
 from povlib.model.lognormal import fit_lognormal, shortfall_from
 
 _FLAGS = ("income", "imputed", "nowcast")
-_OTHER_NAMES = {
-    "CIV": "Ivory Coast",
-    "COD": "DRC; Democratic Republic of the Congo; Democratic Republic of Congo; Congo-Kinshasa",
-    "COG": "Republic of the Congo; Republic of Congo; Congo-Brazzaville",
-    "CPV": "Cape Verde",
-    "GBR": "UK",
-    "KGZ": "Kyrgyzstan",
-    "KOR": "South Korea",
-    "LAO": "Laos",
-    "PRK": "North Korea",
-    "PSE": "Palestine",
-    "RUS": "Russia",
-    "SOM": "Somalia",
-    "SVK": "Slovakia",
-    "SWZ": "Swaziland",
-    "SYR": "Syria",
-    "TLS": "East Timor",
-    "TUR": "Turkey",
-}
 
 
 @cache
@@ -51,7 +32,7 @@ def find_country(text: str) -> str:
     known = [*((code, code) for code in names.index), *names.items()]
     known += [(code, re.split(r",| \(| SAR", name)[0]) for code, name in names.items()]
     known += published.countries()["country"].items()
-    known += [(code, name) for code, others in _OTHER_NAMES.items() for name in others.split("; ")]
+    known += pd.read_csv(FOLDER / "other_names.csv", index_col="iso3")["name"].items()
     found = sorted({code for code, name in known if _plain(name) == _plain(text)})
     if len(found) == 1:
         return found[0]
@@ -66,7 +47,10 @@ def find_country(text: str) -> str:
 
 def chosen_codes(countries: str | Iterable[str] | None) -> list[str]:
     """Each country once. No code at all means the world."""
-    names = [countries] if isinstance(countries, str) else [] if countries is None else [*countries]
+    countries = "world" if countries is None else countries
+    names = [countries] if isinstance(countries, str) else [*countries]
+    if not names:
+        raise InputError("The list of countries is empty. For the world, give no list.")
     if [*map(_plain, names)] in (["world"], ["wld"]):
         return []
     return list(dict.fromkeys(map(find_country, names)))
@@ -108,16 +92,13 @@ def places_in(
     years = table.index.unique("year")
     base = min(year, years.max()) if or_latest else year
     if base not in years:
-        source = "povlib holds" if macro is None else f"{macro} holds"
         fix = "Choose one of those years."
         if year > years.max():
             fix = "To carry them forward, give --growth: a yearly rate such as 0.02, or a file."
         elif macro is None:
             fix = "Download other years with `povlib fetch --out DIR`, and give --macro DIR."
-        held = (
-            formats.listing([*map(str, years)]) if len(years) < 4 else f"{years[0]} to {years[-1]}"
-        )
-        raise InputError(f"There are no poverty figures for {year}: {source} {held}. {fix}")
+        held = f"{macro or 'povlib'} holds {years.min()} to {years.max()}"
+        raise MissingData(f"There are no poverty figures for {year}: {held}. {fix}")
     names = _packaged()["country"].groupby("iso3").first()
     places = table.loc[base].reindex(codes or names.index.union(table.loc[base].index))
     if codes and (absent := places.index[places["mu"].isna()].tolist()):
@@ -149,8 +130,8 @@ def own_population(rate: float | None, gap_index: float | None) -> pd.DataFrame:
     mu, sigma = fit_lognormal(rate, gap_index)
     if not np.isclose(shortfall_from(1, mu, sigma), gap_index, rtol=1e-6, atol=1e-11):
         raise InputError(
-            f"A gap index of {gap_index:g} at a rate of {rate:g} would put the poor, on average, at "
-            f"{1 - gap_index / rate:.1%} of the line. Check both figures. {meaning}"
+            f"A gap index of {gap_index:g} at a rate of {rate:g} puts the average poor person "
+            f"at {1 - gap_index / rate:.1%} of the line. Check both figures. {meaning}"
         )
     row = {"country": "Your population", "mu": float(mu), "sigma": float(sigma)}
     row |= {"population": np.nan, "price_level": np.nan} | dict.fromkeys(_FLAGS, False)

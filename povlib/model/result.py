@@ -23,7 +23,7 @@ _TARGETS = (0.001, 0.002, 0.005, 0.01, 0.016, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """Countries that are costed together. In the `world` they share a cap; else each has the target."""
+    """Countries costed together: down to a common cap in the `world`, else each to the target."""
 
     places: pd.DataFrame  # mu, sigma, tau, poverty_rate, weight, and the yearly cost of `ubi_usd`
     line: float
