@@ -5,12 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from povlib.cli import design_options
 from povlib.cli import learner_options as flags
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import SurveyArgument, with_survey_options
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     import pandas as pd
+
+    from povlib.designs.money import Money
 
 
 @with_survey_options
@@ -22,6 +27,9 @@ def cost(
     ] = None,
     target: flags.Target = None,
     budget: flags.Budget = None,
+    yearly_budget: design_options.YearlyBudget = None,
+    tiers: design_options.Tiers = None,
+    design: design_options.DesignFile = None,
     learner: flags.LearnerName = "default",
     tune: flags.Tune = False,
     grid: flags.Grid = None,
@@ -38,21 +46,29 @@ def cost(
             help="Break the first policy down by a column, or by `decile`; repeatable.",
         ),
     ] = None,
+    language: design_options.LanguageName = "en",
     json: flags.Json = False,
 ) -> None:
     """The cost of each policy at a poverty target, or what a budget buys."""
-    from povlib.costing import evaluate
+    from povlib.costing import evaluate, in_local_money
+    from povlib.designs.design import chosen_design
+    from povlib.designs.money import Money
+    from povlib.designs.policy import amounts_paid
     from povlib.evaluation.goal import Goal
     from povlib.evaluation.groups import DECILE
+    from povlib.language import Language
     from povlib.output import refuse_to_overwrite, write_csv
     from povlib.results.summary import summarise
-    from povlib.results.wording import groups_table
     from povlib.surveys.reading import read_survey
 
-    goal, learn = Goal.of(target, budget), flags.chosen_learner(learner, tune, grid)
-    split = flags.protocol(options, folds, holdout)
+    Goal.of(target, budget, yearly_budget)
+    words, chosen = Language(language), chosen_design(design, tiers)
+    learn, split = (
+        flags.chosen_learner(learner, tune, grid),
+        flags.protocol(options, folds, holdout),
+    )
     if transfers:
-        refuse_to_overwrite(transfers, survey)
+        refuse_to_overwrite(transfers, survey, design)
     read = read_survey(survey, **options)
     if unread := [
         name for name in by or [] if name not in (*read.predictors, *read.extras, DECILE)
@@ -60,41 +76,90 @@ def cost(
         options["extras"] = ",".join(filter(None, [options.get("extras"), *unread]))
         read = read_survey(survey, **options)
     print_notes(read.notes)
-    evaluation = evaluate(read, policies=policy or None, learner=learn, seed=seed, **split)
-    costs = evaluation.costs(target=target, budget=budget)
+    goal = Goal.on(read, target, budget, yearly_budget)
+    evaluation = evaluate(
+        read, policies=policy or None, design=chosen, learner=learn, seed=seed, **split
+    )
+    costs = in_local_money(evaluation.costs(**vars(goal)), read)
     groups = evaluation.groups(by, policy=costs.index[0], **vars(goal)) if by else None
     if transfers:
-        write_csv(evaluation.transfers(target=target, budget=budget), transfers)
+        write_csv(evaluation.transfers(**vars(goal)), transfers)
     summary = summarise(evaluation, goal)
-    summary |= {"learner": learner, "seed": seed}
+    summary |= {"learner": learner, "seed": seed, "yearly_budget": yearly_budget}
+    if chosen:
+        summary["design"] = chosen.model_dump(exclude_none=True)
+        summary["amounts"] = amounts_paid(evaluation, chosen, goal)
     print_notes(summary["notes"][len(read.notes) :])
     if json:
         by_group = {} if groups is None else {"groups": groups.to_dict(orient="records")}
         print_json(summary | {"policies": costs.to_dict(orient="index")} | by_group)
         return
-    _print_costs(summary, costs)
+    money = Money(words, read.prices, read.line)
+    print(money.heading(summary), *filter(None, [read.basis]), sep="\n")
+    _print_costs(summary, costs, money)
+    if chosen:
+        print(f"{chosen.policy}:", *chosen.sentences(words, summary["prices"], summary["amounts"]))
     if groups is not None:
-        print(f"\nWho {costs.index[0]} reaches:\n")
-        table = groups_table(summary, groups)
-        print_table(list(table), table.itertuples(index=False), words=2)
+        print(f"\n{words.say('Who {policy} reaches:', policy=costs.index[0])}\n")
+        _print_groups(groups, money)
+    if words.notice:
+        print(words.notice)
 
 
-def _print_costs(summary: dict[str, Any], costs: "pd.DataFrame") -> None:
-    from povlib import formats
-    from povlib.results.wording import cost_table, daily_money, unit
-
-    daily = daily_money(summary)
-    print(
-        f"{summary['title']} ({summary['evidence']}): {summary['households']:,} households, "
-        f"{formats.percent(summary['poverty_rate'], 2)} of people below {daily(summary['line'])}."
-    )
-    if summary["budget"] is None:
-        goal = f"Cost of a poverty rate of {formats.exact_percent(summary['target'])}"
+def _print_costs(summary: dict[str, Any], costs: "pd.DataFrame", money: "Money") -> None:
+    words, say, at_budget = money.language, money.language.say, summary["budget"] is not None
+    if not at_budget:
+        goal = say("Cost of a poverty rate of {rate}", rate=words.exact_percent(summary["target"]))
     else:
-        goal = f"What {daily(summary['budget'])} a person a day buys"
-    print(f"{goal}, in {unit(summary)}, with 95% intervals.")
-    print(f"{summary['scored']:,} households were scored, by {summary['protocol']}.\n")
-    table = cost_table(summary, costs)
-    print_table(["Policy", *table.columns], table.itertuples(name=None))
+        goal = say("What {budget} buys", budget=money.budget(summary))
+    print(say("{goal}, in {unit}, with 95% intervals.", goal=goal, unit=money.unit))
+    scored = words.number(summary["scored"])
+    print(say("{count} households were scored, by {how}.", count=scored, how=summary["protocol"]))
+    print()
+    unmet = say("over budget") if at_budget else say("unreachable")
+    daily = _written(costs, "cost", money.daily, money)
+    table = {
+        say("Policy"): costs.index,
+        say("A person a day"): daily.where(costs["cost"].notna(), unmet),
+    }
+    # One yearly sum, in the money that the user thinks in, keeps the table within a terminal.
+    abroad = costs["usd_per_year"].notna().any()
+    if costs["local_per_year"].notna().any() and (
+        not abroad or money.is_local or summary["yearly_budget"] or "design" in summary
+    ):
+        heading = say("A year, {currency}", currency=money.currency)
+        table[heading] = _written(costs, "local_per_year", words.money, money)
+    elif abroad:
+        table[say("A year, 2023 US$")] = _written(costs, "usd_per_year", words.dollars, money)
+    left = _written(costs, "post_rate", words.percent, money)
+    table[say("Still poor")] = left if at_budget else costs["post_rate"].map(words.percent)
+    table[say("Gap index left")] = costs["post_gap_index"].map(words.percent)
+    print_table(list(table), zip(*table.values(), strict=True))
     for name, note in costs["note"].dropna().items():
         print(f"{name}: {note}")
+
+
+def _print_groups(groups: "pd.DataFrame", money: "Money") -> None:
+    words, say = money.language, money.language.say
+
+    def shares(name: str, decimals: int = 0) -> "pd.Series":
+        return _written(groups, name, lambda share: words.percent(share, decimals), money)
+
+    table = {
+        say("By"): groups["grouping"],
+        say("Group"): groups["group"],
+        say("People paid"): shares("coverage"),
+        say("Mean transfer"): _written(groups, "mean_transfer", money.daily, money),
+        say("Share of budget"): shares("budget_share"),
+        say("Poor before"): shares("rate_before"),
+        say("Poor after"): shares("rate_after", 1),
+    }
+    print_table(list(table), zip(*table.values(), strict=True), words=2)
+
+
+def _written(
+    table: "pd.DataFrame", name: str, write: "Callable[..., str]", money: "Money"
+) -> "pd.Series":
+    """A column with its interval, from the columns `name`, `name_low` and `name_high`."""
+    ends = table[[name, f"{name}_low", f"{name}_high"]]
+    return ends.apply(lambda row: money.language.with_interval(*row, write), axis="columns")

@@ -1,0 +1,1 @@
+"""Rules that people can follow: a few amounts, limits, and sums of real money."""
