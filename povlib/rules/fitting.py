@@ -1,38 +1,49 @@
 """From a survey to a rule that is fixed before anybody is paid."""
 
-import math
-from dataclasses import dataclass
-from typing import Any
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Unpack
 
 import numpy as np
+import pandas as pd
 
 import povlib
+from povlib.designs.design import Design, DesignSource, chosen_design
+from povlib.designs.menu import Menu
+from povlib.designs.tiers import Households, Tiers
 from povlib.errors import InputError
+from povlib.evaluation.bootstrap import Bootstrap
 from povlib.evaluation.goal import Goal
 from povlib.evaluation.splits import DEFAULT_FOLDS, choose_splits
 from povlib.learners.terms import is_category
 from povlib.progress import track
 from povlib.results.summary import describe
 from povlib.rules import schema
-from povlib.rules.drift import profile_of
-from povlib.rules.formula import Formula
-from povlib.rules.learning import joined_scores, learn_formula, size_predictor
-from povlib.rules.level import Tail, check_budget, level_for_budget
+from povlib.rules.cash import answers_of, cash_codings, with_cash
+from povlib.rules.drift import profile_of, size_limit
+from povlib.rules.learning import learn_formula, size_predictor
+from povlib.rules.level import Tail, Unreachable, check_budget
+from povlib.rules.promise import checked_goal, settled
 from povlib.rules.rule import Rule
 from povlib.surveys.build.codebook import Coding
-from povlib.surveys.reading import read_survey
+from povlib.surveys.reading import Reading, Source, read_survey
 from povlib.surveys.survey import Survey
+
+_BUDGET_STEP = 1.02
 
 
 def fit(
-    survey: Any,
+    survey: Source,
     *,
     target: float | None = None,
     budget: float | None = None,
+    yearly_budget: float | None = None,
     confidence: float | None = None,
     questions: int | None = None,
+    tiers: int | None = None,
+    design: DesignSource | None = None,
     seed: int = 0,
-    **reading: Any,
+    **reading: Unpack[Reading],
 ) -> Rule:
     """Learn a rule to deploy: the ``gap`` policy of the default learner, on the whole survey.
 
@@ -40,114 +51,142 @@ def fit(
     ----------
     survey, reading
         As for :func:`read_survey`: a DataFrame, say, with the names of its columns.
-    target, budget
-        The poverty rate to reach (0.01 by default), or the amount to spend a person a day.
+    target
+        The poverty rate to reach. 0.01 unless a budget is given. One that the design cannot reach
+        raises :class:`InputError`.
+    budget, yearly_budget
+        What to spend instead: cash a person a day in the line's units, or local currency a year.
     confidence
         The chance, from 0.5 to below 1, that the target is met in the population. Without it the
         chance is about even.
     questions
         Use only this many predictors, the most useful ones.
+    tiers
+        Pay at most this many amounts, besides nothing, and learn them.
+    design
+        A :class:`Design`, its keys or its file: amounts, limits and rounding.
     seed
         The same seed gives the same rule.
     """
-    goal = checked_goal(target, budget, confidence, questions)
-    read = read_survey(survey, **reading)
-    if budget is not None:
-        check_budget(budget, read.line)
-    learned = learn(read, questions, seed)
-    if budget is None:
-        level = learned.tail.level(goal.target or 0.0, confidence)
-    else:
-        parts = [(learned.formula.score(read.predictors), read.people)]
-        level = level_for_budget(lambda: parts, budget)
-    formula = learned.formula.model_copy(update={"level": level})
-    facts, members = describe(read), size_predictor(read)
-    facts["seed"] = seed
-    file = schema.RuleFile(
-        format=schema.FORMAT,
-        format_version=1,
-        povlib_version=povlib.__version__,
-        survey=schema.Source(**{name: facts[name] for name in schema.Source.model_fields}),
-        promise=_promise(learned.tail, formula, goal, confidence),
-        prices=schema.Money(**{name: facts["prices"][name] for name in schema.Money.model_fields}),
-        size_column=_coding(read, members).column if members else None,
-        questions=tuple(_question(read, name) for name in read.predictors if name in formula.kinds),
-        formula=formula,
-        formula_sha256=formula.checksum,
-    )
-    return Rule(file)
-
-
-def checked_goal(
-    target: float | None, budget: float | None, confidence: float | None, questions: int | None
-) -> Goal:
-    goal = Goal.of(target, budget)
-    if confidence is not None and budget is not None:
-        raise InputError("--confidence is the chance of meeting a target, so it excludes --budget.")
-    if confidence is not None and not 0.5 <= confidence < 1:
-        raise InputError(
-            f"The confidence is {confidence:g}, but it must be from 0.5 to below 1. For 90%, "
-            "give 0.9."
-        )
+    checked_goal(target, budget, yearly_budget, confidence)
     if questions is not None and (not isinstance(questions, int | np.integer) or questions < 1):
         raise InputError(f"The number of questions must be a whole number from 1, not {questions}.")
-    return goal
+    chosen, read = chosen_design(design, tiers), read_survey(survey, **reading)
+    goal = Goal.on(read, target, budget, yearly_budget)
+    check_budget(budget or 0.0, read.line * read.cash.max())
+    return learn(read, questions, seed, chosen).rule(goal, confidence, yearly_budget)
 
 
 @dataclass(frozen=True)
 class Learned:
-    formula: Formula  # from every household
-    tail: Tail  # from formulas that each left a fold of clusters out
+    """The long part of `fit`, from which a rule for any goal soon follows."""
+
+    tail: Tail  # its formula is from every household; its scores each left a fold of clusters out
+    design: Design | None
+    seed: int
+
+    def rule(
+        self, goal: Goal, confidence: float | None = None, yearly_budget: float | None = None
+    ) -> Rule:
+        survey, tail = self.tail.survey, self.tail
+        if self.design and self.design.tiers:
+            tail = self._with_tiers(self.design.tiers, goal, confidence)
+        formula, promise = settled(tail, goal, confidence, yearly_budget)
+        facts, answers = (
+            describe(survey) | {"seed": self.seed, "basis": survey.basis},
+            answers_of(survey, formula),
+        )
+        names, members = [name for name in answers if name in formula.kinds], size_predictor(survey)
+        codings = {name: _coding(survey, name, answers[name]) for name in answers}
+        codings |= cash_codings(survey)
+        file = schema.RuleFile(
+            format=schema.FORMAT,
+            format_version=schema.FORMAT_VERSION,
+            povlib_version=povlib.__version__,
+            survey=schema.Source(**{name: facts[name] for name in schema.Source.model_fields}),
+            promise=promise,
+            prices=schema.Money(**{key: facts["prices"][key] for key in schema.Money.model_fields}),
+            size_column=codings[members].column if members else survey.recipes.size,
+            size_limit=size_limit(survey.size),
+            questions=tuple(
+                _question(survey, name, codings[name], answers[name]) for name in names
+            ),
+            formula=formula,
+            formula_sha256=formula.checksum,
+            design=self.design,
+            recipes=survey.recipes.only(names),
+        )
+        return Rule(file)
+
+    def _with_tiers(self, count: int, goal: Goal, confidence: float | None) -> Tail:
+        """The amounts that leave the least expected gap, at the budget that the goal takes."""
+        survey, formula = self.tail.survey, self.tail.scored.formula
+        scored = formula.score(answers_of(survey, formula), survey.size)
+        shares, lines = survey.people / survey.people.sum(), formula.line * scored.cash
+        households = Households(shares, survey.size, lines, scored.worth, 1 / scored.cash.min())
+        tiers = Tiers(households, formula.design or Menu(), count)
+        tails = {
+            menu: replace(
+                self.tail,
+                scored=replace(
+                    self.tail.scored, formula=formula.model_copy(update={"design": menu})
+                ),
+            )
+            for menu in tiers.menus
+        }
+        if goal.budget is not None:
+            return tails[tiers.menu_at(goal.budget)]
+
+        def cost(tail: Tail) -> float:
+            return float(shares @ tail.scored.transfers(tail.level(goal.target or 0.0, confidence)))
+
+        # The first budget that suffices, not the luckiest amounts: those would flatter the promise.
+        budget = cost(self.tail)
+        while budget < tiers.most:
+            tail = tails[tiers.menu_at(budget)]
+            budget *= _BUDGET_STEP
+            with suppress(Unreachable):
+                if cost(tail) <= budget:
+                    return tail
+        return tails[tiers.menus[-1]]
 
 
-def learn(survey: Survey, questions: int | None, seed: int) -> Learned:
-    clusters = len(np.unique(survey.cluster))
+def learn(
+    survey: Survey, questions: int | None, seed: int, design: Design | None = None
+) -> Learned:
+    menu, clusters = design and design.menu(survey.prices, survey.line), len(set(survey.cluster))
     if clusters < 2:
         raise InputError(
             f"{survey.name} has one cluster, and a rule must be tried on clusters that it never "
             "saw. Check --cluster."
         )
     _, splits = choose_splits(survey, folds=min(DEFAULT_FOLDS, clusters), seed=seed)
-    formulas = [
-        learn_formula(survey.take(split.training), questions, seed)
-        for split in track(splits, "Learning")
-    ]
-    tail = Tail.of(survey, joined_scores(survey, splits, formulas), seed)
-    return Learned(learn_formula(survey, questions, seed), tail)
-
-
-def _promise(tail: Tail, formula: Formula, goal: Goal, confidence: float | None) -> schema.Promise:
-    scored = formula.score(tail.survey.predictors)
-    paid = scored.transfers(formula.level)
-    cost, premium = tail.mean(paid), None
-    if confidence is not None:
-        even = tail.mean(scored.transfers(tail.level(goal.target or 0.0))).value
-        premium = cost.value / even - 1 if even else None
-    dollars = tail.survey.prices.usd_per_year(cost.value)
-    rates = tail.rate(formula.level).columns("post_rate")
-    return schema.Promise(
-        **vars(goal),
-        confidence=confidence,
-        **cost.columns("cost"),
-        sample_cost=float(np.average(paid, weights=tail.survey.size)),
-        premium=premium,
-        usd_per_year=dollars if math.isfinite(dollars) else None,
-        **{name: min(rate, 1.0) for name, rate in rates.items()},
+    centre, spread = np.full((2, len(survey)), np.nan)
+    for split in track(splits, "Learning"):
+        formula = learn_formula(survey.take(split.training), questions, seed)
+        part = formula.score(survey.predictors.iloc[split.scored])
+        centre[split.scored], spread[split.scored] = part.centre, part.spread
+    formula = with_cash(learn_formula(survey, questions, seed), survey)
+    formula = formula.model_copy(update={"design": menu})
+    scored = formula.score(answers_of(survey, formula), survey.size)
+    bootstrap = Bootstrap.of(survey.cluster, survey.stratum, seed)
+    return Learned(
+        Tail(survey, replace(scored, centre=centre, spread=spread), bootstrap), design, seed
     )
 
 
-def _coding(survey: Survey, name: str) -> Coding:
+def _coding(survey: Survey, name: str, answers: pd.Series) -> Coding:
     """The codebook's entry. A survey made in code has none, so its answers stand for themselves."""
-    column = survey.predictors[name]
     if name in survey.codebook:
         return survey.codebook[name]
-    if not is_category(column):
+    if not is_category(answers):
         return Coding(column=name, kind="quantity")
-    return Coding(column=name, kind="category", categories=dict.fromkeys(column.cat.categories, ()))
+    return Coding(
+        column=name, kind="category", categories=dict.fromkeys(answers.cat.categories, ())
+    )
 
 
-def _question(survey: Survey, name: str) -> schema.Question:
-    coding, answers = _coding(survey, name), survey.predictors[name]
+def _question(survey: Survey, name: str, coding: Coding, answers: pd.Series) -> schema.Question:
     if coding.kind == "category":
         answers = answers.cat.set_categories(list(coding.categories))
     return schema.Question(
@@ -158,5 +197,6 @@ def _question(survey: Survey, name: str) -> schema.Question:
         categories=coding.categories,
         missing=coding.missing,
         empty=coding.empty,
+        option=coding.option,
         profile=profile_of(answers, survey.weight),
     )

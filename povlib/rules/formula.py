@@ -10,16 +10,18 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, model_validator
 
-from povlib.arrays import Floats
+from povlib.arrays import Bools, Floats
+from povlib.designs.menu import Menu, Record
 
 PAYS_NOBODY = 1e12  # a level above any residual; JSON has no infinity
 LARGEST_EXPONENT = 700
+LOG_ODDS = np.r_[-LARGEST_EXPONENT, np.linspace(-12, 12, 49), LARGEST_EXPONENT]
 
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+# Gauss and Legendre's six points between 0 and 1, and their weights: enough for a smooth mean.
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(6)
+NODES = tuple(zip(((1 + _POINTS) / 2).tolist(), (_WEIGHTS / 2).tolist(), strict=True))
 
 
 class Points(Record):
@@ -58,14 +60,15 @@ class QuantityTerm(Record):
     mean: float
     points: Points
 
-    def add(self, sums: Floats, answers: pd.DataFrame) -> None:
+    def values(self, answers: pd.DataFrame) -> Floats:
         value = answers[self.question].to_numpy()
         if self.per is not None:
             value = value / np.maximum(answers[self.per].to_numpy(), 1.0)
         value = np.clip(np.where(np.isnan(value), self.fill, value), self.low, self.high)
-        if self.log is not None:
-            value = np.log1p(value / self.log)
-        _add_multiple(sums, self.points, value - self.mean)
+        return np.asarray(value if self.log is None else np.log1p(value / self.log))
+
+    def add(self, sums: Floats, answers: pd.DataFrame) -> None:
+        _add_multiple(sums, self.points, self.values(answers) - self.mean)
 
 
 class BlankTerm(Record):
@@ -74,8 +77,11 @@ class BlankTerm(Record):
     mean: float
     points: Points
 
+    def values(self, answers: pd.DataFrame) -> Floats:
+        return np.isnan(answers[self.question].to_numpy()).astype(float)
+
     def add(self, sums: Floats, answers: pd.DataFrame) -> None:
-        _add_multiple(sums, self.points, np.isnan(answers[self.question].to_numpy()) - self.mean)
+        _add_multiple(sums, self.points, self.values(answers) - self.mean)
 
 
 def _add_multiple(sums: Floats, points: Points, value: Floats) -> None:
@@ -84,30 +90,39 @@ def _add_multiple(sums: Floats, points: Points, value: Floats) -> None:
             total += each * value
 
 
-@dataclass(frozen=True)
-class Scored:
-    """Households for which ln(consumption + offset) is forecast as centre + spread * residual."""
+class Place(Record):
+    answers: tuple[str, ...]
+    index: PositiveFloat
 
-    centre: Floats
-    spread: Floats
-    line: float
-    offset: float
 
-    def transfers(self, level: float | Floats) -> Floats:
-        """What lifts each household to the line if its residual is `level`."""
-        exponent = np.minimum(self.centre + self.spread * level, LARGEST_EXPONENT)
-        return np.clip(self.line + self.offset - np.exp(exponent), 0.0, self.line)
+class Cash(Record):
+    """What must be paid to each member to raise consumption by one of the line's units."""
 
-    def residuals(self, consumption: Floats | float) -> Floats:
-        """A poor household is lifted exactly when the level is at or below its residual."""
-        return (np.log(consumption + self.offset) - self.centre) / self.spread
+    adults: str | None  # the question that gives adult equivalents
+    prices: str | None  # the question that, times `scale`, gives the price index
+    places: tuple[str, ...]  # or else the questions whose answers find it in `table`
+    table: tuple[Place, ...]
+    scale: PositiveFloat  # without either, or for a place that is not listed, this is the index
+    low: PositiveFloat  # a result beyond these is a mistake in the answers
+    high: PositiveFloat
 
     @property
-    def level_range(self) -> tuple[float, float]:
-        """Everybody gets the whole line at the first level, and nothing at the second."""
-        return float(self.residuals(0.0).min()) - 0.01, float(
-            self.residuals(self.line).max()
-        ) + 0.01
+    def questions(self) -> tuple[str, ...]:
+        """Those that a household must answer, since no fallback can stand in."""
+        return tuple(filter(None, (self.adults, self.prices)))
+
+    def of(self, answers: pd.DataFrame, size: Floats) -> Floats:
+        """NaN where it cannot be known."""
+        cash = np.full(len(size), self.scale)
+        if self.prices:
+            cash *= answers[self.prices].to_numpy()
+        elif self.table:
+            listed = pd.MultiIndex.from_tuples([place.answers for place in self.table])
+            found = listed.get_indexer(pd.MultiIndex.from_frame(answers[list(self.places)]))
+            cash = np.array([*(place.index for place in self.table), self.scale])[found]
+        if self.adults:
+            cash *= answers[self.adults].to_numpy() / size
+        return np.where((cash >= self.low) & (cash <= self.high), cash, np.nan)
 
 
 class Formula(Record):
@@ -121,6 +136,9 @@ class Formula(Record):
     terms: tuple[
         Annotated[CategoryTerm | QuantityTerm | BlankTerm, Field(discriminator="kind")], ...
     ]
+    cash: Cash | None = None
+    design: Menu | None = None
+    residuals: tuple[float, ...] | None = None  # at each of LOG_ODDS; for cash or a design
 
     @model_validator(mode="after")
     def _bounds_are_in_order(self) -> Self:
@@ -129,15 +147,33 @@ class Formula(Record):
         for term in self.terms:
             if term.kind == "quantity" and (term.low > term.high or (term.log and term.low < 0)):
                 raise ValueError(f"the bounds of {term.question!r} are impossible")
+        steps = np.diff(self.residuals or ())
+        if not self.is_plain and (len(steps) != len(LOG_ODDS) - 1 or steps.min() < 0):
+            raise ValueError(f"`residuals` must be {len(LOG_ODDS)} rising numbers")
         return self
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether `level` is a residual. Otherwise it is the logarithm of a coin's least worth."""
+        return self.cash is None and self.design is None
+
+    @property
+    def needs_size(self) -> bool:
+        """Whether what a person is paid depends on the household's members."""
+        return bool((self.cash and self.cash.adults) or (self.design and self.design.needs_size))
+
+    @property
+    def most(self) -> float:
+        """No household's own line, in cash a person, is above this."""
+        return self.line * (self.cash.high if self.cash else 1)
 
     @property
     def kinds(self) -> dict[str, str]:
         """Each question that is used, and whether it is a category or a quantity."""
-        shares = {
-            term.per: "quantity" for term in self.terms if term.kind == "quantity" and term.per
-        }
-        return {t.question: t.kind.replace("blank", "quantity") for t in self.terms} | shares
+        numbers = [term.per for term in self.terms if term.kind == "quantity" and term.per]
+        numbers += self.cash.questions if self.cash else ()
+        kinds = {term.question: term.kind.replace("blank", "quantity") for term in self.terms}
+        return kinds | dict.fromkeys(numbers, "quantity")
 
     def range_of(self, question: str) -> tuple[float, float] | None:
         """The numbers beyond which a quantity is held."""
@@ -147,18 +183,86 @@ class Formula(Record):
 
     @property
     def checksum(self) -> str:
-        text = json.dumps(self.model_dump(), sort_keys=True, separators=(",", ":"))
+        """Without the fields that are null and that version 1 lacks, so that its sums hold."""
+        fields = {name: value for name, value in self.model_dump().items() if value is not None}
+        text = json.dumps(fields, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()
 
-    def score(self, answers: pd.DataFrame) -> Scored:
+    def score(self, answers: pd.DataFrame, size: Floats | None = None) -> "Scored":
         """Term by term, so that no household's score depends on those read with it."""
-        sums = np.zeros((4, len(answers)))
+        sums, ones = np.zeros((4, len(answers))), np.ones(len(answers))
         for term in self.terms:
             term.add(sums, answers)
         centre, spread, side, difference = sums
+        size = ones if size is None else size
         return Scored(
+            self,
             self.centre_base + centre + side * difference,
             np.clip(self.spread_base + spread, self.spread_low, self.spread_high),
-            self.line,
-            self.offset,
+            size,
+            self.cash.of(answers, size) if self.cash else ones,
         )
+
+
+@dataclass(frozen=True)
+class Scored:
+    """Households for which ln(consumption + offset) is forecast as centre + spread * residual."""
+
+    formula: Formula
+    centre: Floats
+    spread: Floats
+    size: Floats
+    cash: Floats
+
+    def take(self, rows: Bools) -> "Scored":
+        arrays = (self.centre, self.spread, self.size, self.cash)
+        return Scored(self.formula, *(values[rows] for values in arrays))
+
+    def transfers(self, level: float | Floats) -> Floats:
+        """Cash a person a day, as it is paid; NaN where a figure that it needs is not known."""
+        formula = self.formula
+        if formula.is_plain:
+            return self.top_up(level)
+        least_worth = np.exp(np.clip(level, -LARGEST_EXPONENT, LARGEST_EXPONENT))
+        chance = least_worth * self.cash
+        free = self.cash * np.where(chance >= 1, 0.0, self.top_up(self.residual_at(chance)))
+        if formula.design is None:
+            return free
+        unknown = np.isnan(free + self.size if formula.needs_size else free)
+        paid = formula.design.pay(free, self.size, self.worth, least_worth)
+        return np.where(unknown, np.nan, paid)
+
+    def top_up(self, residual: float | Floats) -> Floats:
+        """What lifts each household to the line if this is its residual, in the line's units."""
+        line, offset = self.formula.line, self.formula.offset
+        exponent = np.minimum(self.centre + self.spread * residual, LARGEST_EXPONENT)
+        return np.clip(line + offset - np.exp(exponent), 0.0, line)
+
+    def residuals(self, consumption: Floats | float) -> Floats:
+        return (np.log(consumption + self.formula.offset) - self.centre) / self.spread
+
+    def residual_at(self, chance: Floats) -> Floats:
+        chance = np.minimum(chance, 1 - 1e-12)
+        return np.interp(np.log(chance / (1 - chance)), LOG_ODDS, self.formula.residuals or ())
+
+    def chance_poor(self, transfers: Floats) -> Floats:
+        needed = np.maximum(self.formula.line - transfers / self.cash, 0.0)
+        log_odds = np.interp(self.residuals(needed), self.formula.residuals or (), LOG_ODDS)
+        return 1 / (1 + np.exp(-log_odds))
+
+    def worth(self, low: Floats, high: Floats) -> Floats:
+        """The expected gap that each coin closes, as a transfer rises from `low` to `high`."""
+        worth, rising = np.zeros(len(low)), high > low
+        own, low, high = self.take(rising), low[rising], high[rising]
+        useful = np.clip(self.formula.line * own.cash - low, 0.0, high - low)
+        chance = sum(weight * own.chance_poor(low + point * useful) for point, weight in NODES)
+        worth[rising] = chance * useful / (high - low) / own.cash
+        return worth
+
+    @property
+    def level_range(self) -> tuple[float, float]:
+        """Everybody gets the most that is paid at the first level, and nothing at the second."""
+        if not self.formula.is_plain:
+            return -LARGEST_EXPONENT, 0.01 - float(np.log(np.nanmin(self.cash, initial=1.0)))
+        lowest, highest = self.residuals(0.0).min(), self.residuals(self.formula.line).max()
+        return float(lowest) - 0.01, float(highest) + 0.01

@@ -1,6 +1,5 @@
 """Learn a formula whose numbers describe groups of households, and never one of them."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,14 +7,15 @@ import pandas as pd
 
 from povlib.arrays import Floats
 from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
-from povlib.evaluation.splits import Split
 from povlib.learners import default
 from povlib.learners.forecast import Needs
 from povlib.learners.questions import best_questions
 from povlib.learners.terms import Category, Quantity, is_category, spans
-from povlib.rules.formula import BlankTerm, CategoryTerm, Formula, Points, QuantityTerm, Scored
+from povlib.rules.formula import LOG_ODDS, BlankTerm, CategoryTerm, Formula, Points, QuantityTerm
 from povlib.surveys.survey import Survey
 
+_CHANCES = 1 / (1 + np.exp(-LOG_ODDS[1:-1]))
+_ENDLESS = 1000.0  # a residual that stands for the end of a tail
 _RARE = "\0rare"  # no real answer is called this
 
 
@@ -102,6 +102,7 @@ def learn_formula(training: Survey, questions: int | None, seed: int) -> Formula
         spread_low=scores.spread_range[0],
         spread_high=scores.spread_range[1],
         terms=tuple(terms),
+        residuals=(-_ENDLESS, *model.shape.quantile(_CHANCES).tolist(), _ENDLESS),
     )
 
 
@@ -131,12 +132,3 @@ def _category_term(term: Category, slopes: Floats, column: pd.Series) -> Categor
         points={answer: earned[answer] for answer in column.cat.categories if answer in earned},
         no_answer=earned.get(None, Points()),
     )
-
-
-def joined_scores(survey: Survey, splits: Sequence[Split], formulas: Sequence[Formula]) -> Scored:
-    """Each household scored by the formula of the split that scores it."""
-    centre, spread = np.full((2, len(survey)), np.nan)
-    for split, formula in zip(splits, formulas, strict=True):
-        part = formula.score(survey.predictors.iloc[split.scored])
-        centre[split.scored], spread[split.scored] = part.centre, part.spread
-    return Scored(centre, spread, formulas[0].line, formulas[0].offset)

@@ -7,51 +7,80 @@ from functools import cached_property
 import numpy as np
 
 from povlib import formats
-from povlib.arrays import Floats
+from povlib.arrays import Bools, Floats
 from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap
 from povlib.evaluation.estimate import Estimate
+from povlib.language import Language
 from povlib.measures import is_poor
 from povlib.rules.formula import PAYS_NOBODY, Scored
 from povlib.surveys.survey import Survey
 
 # Multiples of the target. The few households beyond one level alone give a noisy design effect.
 _RATES_AROUND = (0.75, 1.0, 1.5, 2.0)
+_HALVINGS = 48
+_MARGIN = 1e-10  # keeps a level off a step's edge, where another program's rounding could tip it
+
+
+class Unreachable(InputError):
+    """No level of this design meets the target."""
 
 
 @dataclass(frozen=True)
 class Tail:
-    """The poverty that each level leaves, from the residuals of households scored out of fold."""
+    """The poverty that each level leaves, among households scored by a rule that never saw them."""
 
     survey: Survey
-    residuals: Floats  # infinite for those who are not poor, whom no level leaves behind
+    scored: Scored
     bootstrap: Bootstrap
 
-    @classmethod
-    def of(cls, survey: Survey, out_of_fold: Scored, seed: int) -> "Tail":
+    @cached_property
+    def _lifted_at(self) -> Floats:
+        """The highest level at which each household's payment brings it to the line."""
+        survey = self.survey
         poor = is_poor(survey.consumption, survey.line)
-        residuals = np.where(poor, out_of_fold.residuals(survey.consumption), np.inf)
-        return cls(survey, residuals, Bootstrap.of(survey.cluster, survey.stratum, seed))
+        scored = self.scored.take(poor)
+        low, high = (np.full(poor.sum(), float(end)) for end in self.scored.level_range)
+
+        def lifts(level: Floats) -> Bools:
+            after = survey.consumption[poor] + scored.transfers(level) / survey.cash[poor]
+            return ~is_poor(after, survey.line)
+
+        ever = lifts(low)
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            lifted = lifts(middle)
+            low, high = np.where(lifted, middle, low), np.where(lifted, high, middle)
+        levels = np.full(len(survey), PAYS_NOBODY)
+        levels[poor] = np.where(ever, low - _MARGIN, -np.inf)
+        return levels
 
     def mean(self, values: Floats) -> Estimate:
-        return person_mean(self.survey, values, self.bootstrap)
+        people = self.survey.people
+        draws = self.bootstrap.ratio(values * people, people)
+        return Estimate(float(values @ people / people.sum()), draws)
 
     def rate(self, level: float) -> Estimate:
-        return self.mean(1.0 * (self.residuals < level))
+        return self.mean(1.0 * (self._lifted_at < max(level, -PAYS_NOBODY)))
 
-    @cached_property
-    def _ranked(self) -> tuple[Floats, Floats]:
-        order = np.argsort(self.residuals)
-        return self.residuals[order], np.cumsum(
-            self.survey.people[order]
-        ) / self.survey.people.sum()
+    def _level_leaving(self, rate: float) -> float:
+        order = np.argsort(self._lifted_at)
+        shares = np.cumsum(self.survey.people[order]) / self.survey.people.sum()
+        first_lifted = min(int(np.searchsorted(shares, rate + 1e-12)), len(shares) - 1)
+        return float(self._lifted_at[order[first_lifted]])
 
     def level(self, target: float, confidence: float | None = None) -> float:
         """The highest level, so the cheapest rule, that meets the target with this confidence."""
         allowed = target if confidence is None else self._safe_rate(target, confidence)
-        residuals, shares = self._ranked
-        first_lifted = min(int(np.searchsorted(shares, allowed + 1e-12)), len(shares) - 1)
-        return min(float(residuals[first_lifted]), PAYS_NOBODY)
+        level = self._level_leaving(allowed)
+        if level == -np.inf:
+            sure = f" with {formats.exact_percent(confidence)} confidence" if confidence else ""
+            raise Unreachable(
+                f"This design cannot reach {formats.exact_percent(target)}{sure}: paying everybody "
+                f"the most that it allows leaves {formats.percent(self.rate(level).value)} poor. "
+                "Raise the target, or the design's largest amount, maximum or cap; or give a budget."
+            )
+        return level
 
     def _safe_rate(self, target: float, confidence: float) -> float:
         """The sample rate whose upper bound is the target.
@@ -82,7 +111,7 @@ class Tail:
         from scipy.special import ndtri, stdtrit
 
         survey = self.survey
-        rates = [self.rate(self.level(target * multiple)) for multiple in _RATES_AROUND]
+        rates = [self.rate(self._level_leaving(target * multiple)) for multiple in _RATES_AROUND]
         binomial = sum(rate.value * (1 - rate.value) for rate in rates)
         variance = sum(float(rate.draws.var()) for rate in rates)
         size = survey.people.sum() ** 2 / np.sum(survey.people**2)
@@ -94,21 +123,18 @@ class Tail:
         return float(size * (ndtri(chance) / stdtrit(freedom, chance)) ** 2)
 
 
-def person_mean(survey: Survey, values: Floats, bootstrap: Bootstrap) -> Estimate:
-    people = survey.people
-    return Estimate(float(values @ people / people.sum()), bootstrap.ratio(values * people, people))
-
-
 def check_budget(budget: float, line: float) -> None:
     if budget > line:
+        money = Language().money
         raise InputError(
-            f"The budget is {budget:g}, but the rule pays nobody more than the line, {line:g}. "
-            "Give the amount a person a day, averaged over everybody, in the line's units."
+            f"The budget is {money(budget)}, but the rule pays nobody more than the line, "
+            f"{money(line)}. Give the amount a person a day, averaged over everybody, in the "
+            "line's units."
         )
 
 
 def level_for_budget(parts: Callable[[], Iterable[tuple[Scored, Floats]]], budget: float) -> float:
-    """The level at which the mean transfer is `budget`.
+    """The lowest level at which the mean transfer is within `budget`.
 
     Each call of `parts` goes through all the households, with the people in each, a part at a time.
     """
@@ -121,4 +147,7 @@ def level_for_budget(parts: Callable[[], Iterable[tuple[Scored, Floats]]], budge
     low, high = float(np.min(ends)), float(np.max(ends))
     if budget == 0:
         return PAYS_NOBODY
-    return -PAYS_NOBODY if overspend(low) <= 0 else brentq(overspend, low, high, maxiter=500)
+    if overspend(low) <= 0:
+        return -PAYS_NOBODY
+    # A design's cost rises in steps, so the root may be the edge of one: stay on its safe side.
+    return brentq(overspend, low, high, xtol=_MARGIN / 4, maxiter=500) + _MARGIN

@@ -1,16 +1,26 @@
 """A rule as its users hold it."""
 
-from contextlib import ExitStack
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from povlib import formats
 from povlib.errors import InputError
-from povlib.output import to_json, whole_file
-from povlib.rules.schema import RuleFile, read_rule_file
+from povlib.evaluation.bootstrap import Bootstrap
+from povlib.evaluation.goal import Goal
+from povlib.language import Language
+from povlib.measures import is_poor, shortfall
+from povlib.output import all_or_none, to_json, whole_file
+from povlib.rules.cash import answers_of
+from povlib.rules.formula import Scored
+from povlib.rules.level import Tail
+from povlib.rules.promise import checked_goal, settled
+from povlib.rules.schema import FORMAT_VERSION, RuleFile, read_rule_file
+from povlib.surveys.survey import Survey
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,16 +36,17 @@ class Rule:
         return (
             f"<Rule from {self._file.survey.study}: {len(self._file.questions)} questions, leaves "
             f"{formats.percent(self._file.promise.post_rate)} poor for "
-            f"{self._file.promise.cost:.3g} a person a day>"
+            f"{Language().money(self._file.promise.cost)} a person a day>"
         )
 
     @property
     def summary(self) -> dict[str, Any]:
         """What was asked of the rule, and what the survey says that it will do.
 
-        ``cost`` is a person a day, in the line's units, and ``post_rate`` is the poverty rate left
-        among households scored out of fold; each has a 95% interval, ``_low`` to ``_high``.
-        ``premium`` is the share that the ``confidence`` adds to the cost.
+        ``cost`` is cash a person a day, in the line's units, and ``post_rate`` is the poverty rate
+        left among households scored out of fold; each has a 95% interval, ``_low`` to ``_high``.
+        ``premium`` is the share that the ``confidence`` adds to the cost. ``design`` is as it was
+        stated, and ``amounts`` are those given or learned, in the line's units a day.
         """
         file = self._file
         return {
@@ -44,6 +55,9 @@ class Rule:
             **file.promise.model_dump(),
             "prices": file.prices.model_dump(),
             "questions": [question.name for question in file.questions],
+            "design": file.design and file.design.model_dump(mode="json", exclude_none=True),
+            "amounts": file.formula.design
+            and file.formula.design.model_dump(mode="json")["amounts"],
         }
 
     @property
@@ -52,17 +66,109 @@ class Rule:
         rows = [(q.column, q.label, q.kind, list(q.categories)) for q in self._file.questions]
         return pd.DataFrame(rows, columns=["column", "label", "kind", "answers"])
 
-    def save(self, path: str | Path, *, scorecard: str | Path | None = None) -> None:
-        """Write the rule as JSON and, if ``scorecard`` names a file, as an Excel workbook too."""
-        contents = [(path, f"{to_json(self._file.model_dump())}\n".encode())]
+    def transfers(self, survey: Survey) -> pd.Series:
+        """What each household of a survey is paid: cash a person a day, in the line's units.
+
+        Parameters
+        ----------
+        survey
+            As :func:`read_survey` gives it, with the rule's questions and its poverty line.
+        """
+        return pd.Series(self._scored(survey).transfers(self._file.formula.level), name="transfer")
+
+    def score(self, survey: Survey, *, seed: int = 0) -> pd.Series:
+        """What the rule costs in a survey, and the poverty that it leaves there.
+
+        The figures are ``cost``, ``post_rate`` and ``post_gap_index``, each with a 95% interval,
+        ``_low`` to ``_high``. On the households that the rule was learned from, they flatter it.
+
+        Parameters
+        ----------
+        survey
+            As for :meth:`transfers`.
+        seed
+            That of the resamples behind the intervals.
+        """
+        tail = self._tail(survey, seed)
+        paid = tail.scored.transfers(self._file.formula.level)
+        after, line = survey.consumption + paid / survey.cash, survey.line
+        return pd.Series(
+            tail.mean(paid).columns("cost")
+            | tail.mean(1.0 * is_poor(after, line)).columns("post_rate")
+            | tail.mean(shortfall(after, line) / line).columns("post_gap_index")
+        )
+
+    def reset(
+        self,
+        survey: Survey,
+        *,
+        target: float | None = None,
+        budget: float | None = None,
+        yearly_budget: float | None = None,
+        confidence: float | None = None,
+        seed: int = 0,
+    ) -> "Rule":
+        """The same points and amounts, made as generous as a newer survey shows they must be.
+
+        Parameters
+        ----------
+        survey
+            As for :meth:`transfers`, of households that the rule was not learned from.
+        target, budget, yearly_budget, confidence, seed
+            As for :func:`fit`.
+        """
+        checked_goal(target, budget, yearly_budget, confidence)
+        goal = Goal.on(survey, target, budget, yearly_budget)
+        formula, promise = settled(self._tail(survey, seed), goal, confidence, yearly_budget)
+        changes = {"formula": formula, "formula_sha256": formula.checksum, "promise": promise}
+        return Rule(self._file.model_copy(update=changes))
+
+    def save(
+        self, path: str | Path, *, scorecard: str | Path | None = None, language: str = "en"
+    ) -> None:
+        """Write the rule, and its scorecard too if that is named: both or neither.
+
+        Parameters
+        ----------
+        path
+            The rule's JSON file.
+        scorecard
+            An Excel workbook, ending in ``.xlsx``.
+        language
+            That of the scorecard, ``"en"`` or ``"fr"``.
+        """
+        words, file = Language(language), self._file.model_dump(mode="json")
+        contents = {path: f"{to_json(file | {'format_version': FORMAT_VERSION})}\n".encode()}
         if scorecard is not None:
             from povlib.rules.scorecard import scorecard_bytes
 
             check_scorecard_name(scorecard, path)
-            contents.append((scorecard, scorecard_bytes(self._file, self.summary)))
-        with ExitStack() as drafts:  # neither file appears unless both could be written
-            for name, content in contents:
-                drafts.enter_context(whole_file(name)).write_bytes(content)
+            contents[scorecard] = scorecard_bytes(self._file, self.summary, words)
+        with all_or_none():
+            for name, content in contents.items():
+                with whole_file(name) as draft:
+                    draft.write_bytes(content)
+
+    def _scored(self, survey: Survey) -> Scored:
+        formula = self._file.formula
+        if not isinstance(survey, Survey):
+            raise InputError("Give a Survey, from `read_survey`. For a registry, use `assign`.")
+        if not math.isclose(survey.line, formula.line, rel_tol=1e-6):
+            raise InputError(
+                f"The rule's poverty line is {formula.line:,.2f}, but that of {survey.name} is "
+                f"{survey.line:,.2f}. Read the survey with the same line, in the same units."
+            )
+        scored = formula.score(answers_of(survey, formula), survey.size)
+        if unknown := np.isnan(scored.cash).sum():
+            raise InputError(
+                f"In {survey.name}, the prices or adult equivalents of {unknown:,} households are "
+                "far outside those that the rule was learned from. Check their units."
+            )
+        return scored
+
+    def _tail(self, survey: Survey, seed: int) -> Tail:
+        scored = self._scored(survey)
+        return Tail(survey, scored, Bootstrap.of(survey.cluster, survey.stratum, seed))
 
 
 def check_scorecard_name(scorecard: str | Path, rule: str | Path) -> None:
@@ -76,5 +182,11 @@ def check_scorecard_name(scorecard: str | Path, rule: str | Path) -> None:
 
 
 def read_rule(path: str | Path) -> Rule:
-    """Open a rule file. One that is damaged, or of a newer format, raises :class:`InputError`."""
+    """Open a rule file. One that is damaged, or of a newer format, raises :class:`InputError`.
+
+    Parameters
+    ----------
+    path
+        A JSON file that :meth:`Rule.save` or ``povlib fit`` wrote.
+    """
     return Rule(read_rule_file(path))

@@ -1,18 +1,21 @@
-"""Version 1 of the rule file. The manual describes each field."""
+"""The rule file. The manual describes each field; those with a default came with version 2."""
 
 import json
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Final, Literal, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, model_validator
 
+from povlib.designs.design import Design
+from povlib.designs.menu import Record
 from povlib.errors import InputError
-from povlib.rules.formula import Formula, Record
+from povlib.rules.formula import Formula
 from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.recipes import Recipes
 from povlib.tables.opening import existing_file
 
 FORMAT = "povlib rule"
-FORMAT_VERSION = 1
+FORMAT_VERSION: Final = 2
 _LARGEST_BYTES = 50_000_000
 
 Share = Annotated[float, Field(ge=0, le=1)]
@@ -24,6 +27,7 @@ class Profile(Record):
     cuts: tuple[float, ...]
     population: tuple[Share, ...]
     sample: tuple[Share, ...]
+    odd: tuple[float, ...] = ()  # numbers that look like codes, but that the survey holds too
 
 
 class Question(Record):
@@ -35,6 +39,7 @@ class Question(Record):
     missing: tuple[str, ...]
     empty: float | str | None
     profile: Profile
+    option: str | None = None
 
     @property
     def coding(self) -> Coding:
@@ -44,6 +49,7 @@ class Question(Record):
             categories=self.categories,
             missing=self.missing,
             empty=self.empty,
+            option=self.option,
         )
 
     @model_validator(mode="after")
@@ -63,6 +69,7 @@ class Source(Record):
     poverty_rate: Share
     seed: int
     checksums: dict[str, str]
+    basis: str = ""
 
 
 class Promise(Record):
@@ -80,6 +87,8 @@ class Promise(Record):
     post_rate: Share
     post_rate_low: Share
     post_rate_high: Share
+    yearly_budget: float | None = None
+    local_per_year: float | None = None
 
 
 class Money(Record):
@@ -90,7 +99,7 @@ class Money(Record):
 
 class RuleFile(Record):
     format: str
-    format_version: Literal[1]
+    format_version: Literal[1, 2]
     povlib_version: str
     survey: Source
     promise: Promise
@@ -99,6 +108,9 @@ class RuleFile(Record):
     questions: tuple[Question, ...]
     formula: Formula
     formula_sha256: str
+    design: Design | None = None  # as it was stated; `formula.design` is what pays
+    size_limit: PositiveFloat | None = None
+    recipes: Recipes | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:

@@ -1,0 +1,77 @@
+"""`povlib fit`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from povlib.cli import design_options
+from povlib.cli import learner_options as flags
+from povlib.cli.printing import print_json, print_notes, print_table
+from povlib.cli.survey_options import SurveyArgument, with_survey_options
+
+
+def _flag(metavar: str, help_text: str) -> Any:
+    return typer.Option(metavar=metavar, help=help_text)
+
+
+@with_survey_options
+def fit(
+    survey: SurveyArgument,
+    options: dict[str, Any],
+    out: Annotated[Path, _flag("RULE.json", "Where to write the rule.")],
+    target: flags.Target = None,
+    budget: flags.Budget = None,
+    yearly_budget: design_options.YearlyBudget = None,
+    confidence: Annotated[
+        float | None,
+        _flag("P", "The chance that the target is met, such as 0.9. [default: about even]"),
+    ] = None,
+    questions: Annotated[int | None, _flag("N", "Use only the N most useful questions.")] = None,
+    tiers: design_options.Tiers = None,
+    design: design_options.DesignFile = None,
+    scorecard: Annotated[Path | None, _flag("RULE.xlsx", "Also write an Excel scorecard.")] = None,
+    language: design_options.LanguageName = "en",
+    seed: flags.Seed = 0,
+    json: flags.Json = False,
+) -> None:
+    """Learn a rule to deploy, and save it."""
+    from povlib.designs.design import chosen_design
+    from povlib.errors import InputError
+    from povlib.language import Language
+    from povlib.output import refuse_to_overwrite
+    from povlib.rules import fitting
+    from povlib.rules.promise import checked_goal, promise_lines
+    from povlib.rules.rule import check_scorecard_name
+    from povlib.surveys.check.guards import target_notes
+    from povlib.surveys.reading import read_survey
+
+    goal = checked_goal(target, budget, yearly_budget, confidence)
+    words, chosen = Language(language), chosen_design(design, tiers)
+    if "test_column" in options:
+        raise InputError("--test-column does not apply to fit, which learns from every household.")
+    refuse_to_overwrite(out, survey, design)
+    if scorecard:
+        refuse_to_overwrite(scorecard, survey, design)
+        check_scorecard_name(scorecard, out)
+    read = read_survey(survey, **options)
+    print_notes([*read.notes, *target_notes(len(read), goal.target)])
+    rule = fitting.fit(
+        read,
+        target=target,
+        budget=budget,
+        yearly_budget=yearly_budget,
+        confidence=confidence,
+        questions=questions,
+        design=chosen,
+        seed=seed,
+    )
+    rule.save(out, scorecard=scorecard, language=language)
+    if json:
+        print_json(rule.summary)
+        return
+    files, say = words.listing([str(name) for name in (out, scorecard) if name]), words.say
+    print(*promise_lines(rule.summary, words), *filter(None, [words.notice]), sep="\n")
+    print(say("Wrote {files}. A registry needs these columns:", files=files), end="\n\n")
+    rows = [(row.column, words.label(row.label)) for row in rule.questions.itertuples()]
+    print_table([say("Column"), say("Question")], rows, words=2)

@@ -1,0 +1,76 @@
+"""A rule as an Excel workbook, whose live formulas turn one household's answers into its transfer.
+
+The formulas use only functions that every spreadsheet has, and no wildcard matching.
+"""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from povlib.designs.money import Money
+from povlib.language import Language
+from povlib.rules.promise import promise_lines
+from povlib.rules.schema import RuleFile
+from povlib.rules.scorecard.questions import FIRST_QUESTION, Questions
+from povlib.rules.scorecard.sheets import Book, Live
+from povlib.rules.scorecard.steps import Steps
+from povlib.surveys.describe.study import DAYS
+from povlib.surveys.survey import Prices
+
+
+def scorecard_bytes(rule: RuleFile, summary: Mapping[str, Any], words: Language) -> bytes:
+    content, say = io.BytesIO(), words.say
+    with Workbook(content, {"in_memory": True}) as workbook:
+        book = Book(workbook, words)
+        book.card.add(
+            say("Scorecard: {title}", title=words.label(rule.survey.title)), bold=True, font_size=14
+        )
+        book.card.add(
+            say(
+                "Put one household's answers in the yellow cells. The sheet Rule explains the sums."
+            )
+        )
+        book.card.add(words.notice or None, italic=True)
+        book.card.last = FIRST_QUESTION - 2  # the results stand above the questions that they need
+        book.card.cells.freeze_panes(FIRST_QUESTION - 1, 0)
+        questions = Questions(book, rule)
+        _write_results(questions, Steps(questions, questions.write()).write())
+        fallbacks = (
+            say("A missing number, or words in its place, is the survey's median."),
+            say("A missing category is the average household's, and so is an unseen one."),
+            say("Where ten or more in the survey gave no answer, a missing one scores as theirs."),
+            say("A number out of range is held at the nearest end of the survey's range."),
+        )
+        for line in (None, *promise_lines(summary, words), None, *fallbacks):
+            book.rule.add(line)
+    return content.getvalue()
+
+
+def _write_results(questions: Questions, transfer: Live) -> None:
+    card, words, rule = questions.book.card, questions.book.words, questions.rule
+    money, say = Money(words, Prices(**rule.prices.model_dump()), rule.formula.line), words.say
+    ask, states = say("give its members"), f"D{FIRST_QUESTION}:D{card.last}"
+    household = Live(f'IF(members>0,IF(ISNUMBER(B4),B4*members,""),"{ask}")', ask)
+    monthly = Live(f'IF(N(exchange)*ISNUMBER(B5)>0,B5*exchange*{DAYS["month"]!r},"")', "")
+    fallbacks = (questions.missing, questions.unseen, questions.beyond)
+    count = Live(
+        "+".join(f'SUMPRODUCT(1*({states}="{s}"))' for s in fallbacks), questions.unanswered
+    )
+    coins = rule.formula.line * (rule.prices.local_per_unit or 1) < 100
+    results = (
+        (say("Transfer, a person a day"), transfer, money.unit, "#,##0.00"),
+        (say("Transfer, the household a day"), household, money.unit, "#,##0.00"),
+        (
+            say("Transfer, the household a month"),
+            monthly,
+            money.currency,
+            "#,##0.00" if coins else "#,##0",
+        ),
+        (say("Answers scored by a fallback"), count, "", "0"),
+    )
+    for row, (label, value, unit, shown) in enumerate(results, start=4):
+        card.put(row, 0, label)
+        card.put(row, 1, value, bold=True, num_format=shown)
+        card.put(row, 2, unit)
