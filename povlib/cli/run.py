@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from povlib.cli import design_options
 from povlib.cli import learner_options as flags
 from povlib.cli.printing import print_json, print_table
 from povlib.cli.survey_options import SurveyArguments, with_survey_options
@@ -16,11 +17,15 @@ def run(
     surveys: SurveyArguments,
     options: dict[str, Any],
     out: Annotated[Path, typer.Option(metavar="DIR", help="Each study gets a folder here.")],
-    jobs: Annotated[int, typer.Option(metavar="N", help="Local Dask workers.")] = 1,
+    jobs: Annotated[int, typer.Option(metavar="N", help="How many to run at once.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="An existing Dask cluster.")
     ] = None,
     target: flags.Target = None,
+    yearly_budget: design_options.YearlyBudget = None,
+    tiers: design_options.Tiers = None,
+    design: design_options.DesignFile = None,
+    language: design_options.LanguageName = "en",
     learner: flags.LearnerName = "default",
     tune: flags.Tune = False,
     grid: flags.Grid = None,
@@ -29,9 +34,14 @@ def run(
     seed: flags.Seed = 0,
     json: flags.Json = False,
 ) -> None:
-    """Execute the country notebook for each survey: result tables and an HTML report."""
+    """Execute the country notebook for each survey: result tables and an HTML report.
+
+    A country's name or ISO code, in place of a survey, gives a modelled report.
+    """
+    from povlib.evaluation.goal import Goal
     from povlib.runs.running import run as run_studies
 
+    Goal.of(target, None, yearly_budget)
     options |= flags.protocol(options, folds, holdout) | (
         {} if target is None else {"target": target}
     )
@@ -41,6 +51,10 @@ def run(
         out=out,
         jobs=jobs,
         scheduler=scheduler,
+        yearly_budget=yearly_budget,
+        tiers=tiers,
+        design=design,
+        language=language,
         learner=learner,
         grid=search,
         seed=seed,

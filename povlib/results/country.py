@@ -1,13 +1,17 @@
 """Everything that a country's report shows, as aggregates."""
 
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from povlib.designs.design import Design
+from povlib.designs.policy import amounts_paid
 from povlib.evaluation.evaluation import Evaluation
-from povlib.evaluation.goal import Goal
+from povlib.evaluation.goal import Goal, population
 from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
+from povlib.measures import shortfall
 from povlib.results.histograms import histogram, transfer_sizes
 from povlib.results.stored import Results
 from povlib.results.summary import summarise
@@ -16,33 +20,43 @@ TARGETS = (0.005, 0.01, 0.016, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1, 0.15, 0.2, 0.
 _LINES_SHOWN = 4  # richer households share the last bar of consumption
 
 
-def country_results(evaluation: Evaluation, target: float, settings: dict[str, Any]) -> Results:
-    """`evaluation` must hold the `gap` policy. `settings` are recorded in the summary."""
-    scored, transfers = evaluation.scored, evaluation.transfers(target=target)
+def country_results(
+    evaluation: Evaluation, goal: Goal, design: Design | None, settings: dict[str, Any]
+) -> Results:
+    """The breakdowns are of the design if it meets the goal, and otherwise of the `gap` rule."""
+    survey, scored, asked = evaluation.survey, evaluation.scored, vars(goal)
+    costs, curves = evaluation.costs(**asked), evaluation.curves()
+    transfers = evaluation.transfers(**asked)
+    policy = design.policy if design and pd.notna(costs.at[design.policy, "cost"]) else "gap"
+    ladder = TARGETS if goal.target is None else sorted({*TARGETS, goal.target})
     tables = {
-        "costs": evaluation.costs(target=target).reset_index(),
-        "targets": pd.concat([_at_target(evaluation, t) for t in sorted({*TARGETS, target})]),
-        "curves": _without_last_households(evaluation.curves(), len(scored)),
-        "draws": evaluation.cost_draws(target=target).round(4),
+        "costs": costs.reset_index(),
+        "targets": pd.concat([_at_target(evaluation, target) for target in ladder]),
+        "curves": _without_last_households(curves, len(scored)),
         "transfer_sizes": transfer_sizes(transfers, scored.people, scored.line),
-        "consumption": _consumption(evaluation, transfers["gap"].to_numpy()),
-        "groups": evaluation.groups(target=target),
+        "consumption": _consumption(evaluation, transfers[policy].to_numpy()),
+        "groups": evaluation.groups(policy=policy, **asked),
     }
-    summary = summarise(evaluation, Goal.of(target, None)) | settings
-    return Results(summary, {name: table.reset_index(drop=True) for name, table in tables.items()})
-
-
-def targeting_errors(results: Results) -> pd.DataFrame:
-    """Along the `gap` curve: the share of the poor who stay poor (`exclusion`), and of the money
-    that closes no gap (`inclusion`).
-    """
-    curve = results["curves"].query("policy == 'gap'")
-    before, paying = curve.iloc[0], curve[curve["cost"] > 0.002 * results.summary["line"]]
-    closed = (before["post_gap_index"] - paying["post_gap_index"]) * results.summary["line"]
-    errors = {"exclusion": paying["post_rate"] / before["post_rate"]}
-    return pd.DataFrame(
-        {"cost": paying["cost"], **errors, "inclusion": 1 - closed / paying["cost"]}
-    )
+    if goal.target is not None:
+        tables["draws"] = evaluation.cost_draws(target=goal.target).round(4)
+    lacking = [shortfall(scored.consumption, scored.line) * scored.cash, transfers[policy]]
+    summary = summarise(evaluation, goal) | {
+        "policy": policy,
+        "people": None if np.isnan(population(survey)) else population(survey),
+        "cash_gap": survey.cash_gap,
+        "gap_closed": np.average(np.minimum(*lacking), weights=scored.people),
+        "conversion": survey.conversion and asdict(survey.conversion),
+        "per_adult": survey.adults is not None,
+    }
+    if design:
+        own = curves[curves["policy"] == design.policy]
+        summary |= {
+            "design": design.model_dump(mode="json", exclude_none=True),
+            "amounts": amounts_paid(evaluation, design, goal),
+            "design_at_best": own.loc[own["post_rate"].idxmin(), ["cost", "post_rate"]].to_dict(),
+        }
+    tables = {name: table.reset_index(drop=True) for name, table in tables.items()}
+    return Results(summary | settings, tables)
 
 
 def _at_target(evaluation: Evaluation, target: float) -> pd.DataFrame:
@@ -64,6 +78,6 @@ def _consumption(evaluation: Evaluation, transfers: np.ndarray) -> pd.DataFrame:
     scored = evaluation.scored
     edges = np.linspace(0, _LINES_SHOWN, 10 * _LINES_SHOWN + 1) * scored.line * (1 - 1e-9)
     edges = np.r_[edges, edges[-1] + edges[1]]
-    stages = {"before": scored.consumption, "after": scored.consumption + transfers}
+    stages = {"before": scored.consumption, "after": scored.consumption + transfers / scored.cash}
     tables = {name: histogram(values, scored.people, edges) for name, values in stages.items()}
     return pd.concat(tables, names=["stage"]).reset_index(level=0).round({"low": 6, "high": 6})

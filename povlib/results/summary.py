@@ -21,6 +21,7 @@ def describe(survey: Survey) -> dict[str, Any]:
         "poverty_gap_index": survey.poverty_gap_index,
         "predictors": [survey.labels.get(name) or name for name in survey.predictors],
         "prices": vars(survey.prices),
+        "basis": survey.basis,
         "notes": list(survey.notes),
         "checksums": dict(survey.checksums),
     }

@@ -1,34 +1,51 @@
 """Several countries' results, added up and set side by side."""
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from povlib.errors import InputError
 from povlib.evaluation.estimate import Estimate, total
-from povlib.results.stored import Results, read_results
+from povlib.results.stored import Results
 
 _CAPS = np.geomspace(0.9, 0.003, 90)
 _NORMAL_95 = 1.96
 
 
-def read_countries(folder: Path) -> dict[str, Results]:
-    """Every study's results under a folder, by study."""
-    return {
-        path.parent.name: read_results(path.parent)
-        for path in sorted(folder.glob("*/summary.json"))
+def add_up(countries: Mapping[str, Results]) -> Results:
+    """Several countries' costs, summed and set side by side, in 2023 US dollars a year.
+
+    ``costs`` has each policy's total and its ratio ``over_gap`` to the gap rule's, ``targets`` and
+    ``curves`` the totals at other rates, and ``countries`` one row a study. Intervals are 95%,
+    and those of ratios are paired. A policy that fails in any country has no total.
+
+    Parameters
+    ----------
+    countries
+        What :func:`analyse` or :func:`read_results` gives for each study, by name: one survey a
+        country, all at the same target and line.
+    """
+    summaries = {name: each.summary for name, each in countries.items()}
+    for name, summary in summaries.items():
+        if summary["evidence"] != "measured" or summary["target"] is None:
+            raise InputError(f"{name} is not a measured cost at a target. Leave it out of the sum.")
+        if not (summary["prices"]["population"] and summary["prices"]["usd_per_unit"]):
+            raise InputError(f"{name} has no cost in US dollars. Give its study `prices`.")
+    goals = {(summary["target"], summary["line"]) for summary in summaries.values()}
+    places = {summary["country"] or name for name, summary in summaries.items()}
+    if len(goals) != 1 or len(places) < len(summaries):
+        raise InputError("To add up, give one survey a country, all at the same target and line.")
+    people = {name: summary["prices"]["population"] for name, summary in summaries.items()}
+    tables = {
+        "costs": _total_costs(countries),
+        "targets": _summed_targets(countries),
+        "curves": summed_curves({name: each["curves"] for name, each in countries.items()}, people),
+        "countries": pd.DataFrame([_side_by_side(*item) for item in countries.items()]),
     }
-
-
-def earliest_surveys(studies: Mapping[str, Results]) -> dict[str, Results]:
-    """One measured, priced survey a country, so that a total counts nobody twice."""
-    chosen: dict[str, str] = {}
-    for name, results in sorted(studies.items(), key=lambda item: item[1].summary["year"] or 0):
-        summary = results.summary
-        if summary["evidence"] == "measured" and results["costs"]["usd_per_year"].notna().any():
-            chosen.setdefault(summary["country"] or name, name)
-    return {name: results for name, results in studies.items() if name in chosen.values()}
+    whole = {"studies": list(countries), "population": sum(people.values()), "evidence": "measured"}
+    return Results(whole | dict(zip(("target", "line"), goals.pop(), strict=True)), tables)
 
 
 def summed_curves(
@@ -59,7 +76,7 @@ def _at_caps(curve: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def summed_targets(countries: Mapping[str, Results]) -> pd.DataFrame:
+def _summed_targets(countries: Mapping[str, Results]) -> pd.DataFrame:
     """Each policy's total at each target that it meets everywhere, with a 95% interval.
 
     The surveys are independent, so their variances add.
@@ -69,7 +86,7 @@ def summed_targets(countries: Mapping[str, Results]) -> pd.DataFrame:
         table = results["targets"].set_index(["policy", "target"])
         people = results.summary["prices"]["population"]
         sums = table[["post_rate", "post_gap_index"]] * people
-        variance = (table["cost_se"] * usd_per_year_of_one(results)) ** 2
+        variance = (table["cost_se"] * _usd_per_year_of_one(results)) ** 2
         parts.append(
             sums.assign(usd_per_year=table["usd_per_year"], people=people, variance=variance)
         )
@@ -81,61 +98,44 @@ def summed_targets(countries: Mapping[str, Results]) -> pd.DataFrame:
     return table.assign(usd_per_year=usd, **ends).reset_index()
 
 
-def usd_per_year_of_one(results: Results) -> float:
+def _usd_per_year_of_one(results: Results) -> float:
     """2023 US dollars a year for each unit of cost a person a day."""
     prices = results.summary["prices"]
     return 365 * prices["population"] * prices["usd_per_unit"]
 
 
-def yearly_cost(countries: Iterable[Results], policy: str) -> Estimate:
+def _yearly_cost(countries: Iterable[Results], policy: str) -> Estimate:
     """A policy's cost at the stored target, summed over countries resample by resample."""
     return total(
         Estimate(
             each["costs"].set_index("policy").at[policy, "cost"], each["draws"][policy].to_numpy()
         )
-        * usd_per_year_of_one(each)
+        * _usd_per_year_of_one(each)
         for each in countries
     )
 
 
-def total_costs(countries: Mapping[str, Results]) -> pd.DataFrame:
-    """Each policy's total, and its ratio to the `gap` rule's on the same resamples."""
-    policies = next(iter(countries.values()))["costs"]["policy"]
-    costs = {policy: yearly_cost(countries.values(), policy) for policy in policies}
-    rows = [
-        cost.columns("usd_per_year") | (cost / costs["gap"]).columns("over_gap")
-        for cost in costs.values()
-    ]
-    return pd.DataFrame(rows, pd.Index(policies, name="policy"))
+def _total_costs(countries: Mapping[str, Results]) -> pd.DataFrame:
+    held = [each["costs"]["policy"].tolist() for each in countries.values()]
+    shared = [policy for policy in held[0] if all(policy in own for own in held)]
+    costs = {policy: _yearly_cost(countries.values(), policy) for policy in shared}
+    return pd.DataFrame(
+        {"policy": name} | cost.columns("usd_per_year") | (cost / costs["gap"]).columns("over_gap")
+        for name, cost in costs.items()
+    )
 
 
-def side_by_side(countries: Mapping[str, Results]) -> pd.DataFrame:
-    """One row a study: the `gap` rule's cost, and its paired ratios to the yardsticks."""
-    rows = {}
-    for name, results in countries.items():
-        summary, gap = results.summary, yearly_cost([results], "gap")
-        whole_gap = summary["poverty_gap_index"] * summary["line"] * usd_per_year_of_one(results)
-        row = {
-            key: summary[key] for key in ("title", "country", "year", "households", "poverty_rate")
-        }
-        row |= {"predictors": len(summary["predictors"]), "whole_gap_usd": whole_gap}
-        row |= gap.columns("usd_per_year") | (gap / usd_per_year_of_one(results)).columns("cost")
-        for yardstick in ("oracle", "ubi", "usi"):
-            row |= (gap / yearly_cost([results], yardstick)).columns(f"over_{yardstick}")
-        row |= (yearly_cost([results], "binary_gap") / gap - 1).columns("binary_premium")
-        rows[name] = row | {"over_whole_gap": gap.value / whole_gap}
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("study")
-
-
-def add_up(countries: Mapping[str, Results]) -> Results:
-    """Several countries' results, summed and set side by side."""
-    people = {name: each.summary["prices"]["population"] for name, each in countries.items()}
-    tables = {
-        "costs": total_costs(countries).reset_index(),
-        "targets": summed_targets(countries),
-        "curves": summed_curves({name: each["curves"] for name, each in countries.items()}, people),
-        "countries": side_by_side(countries).reset_index(),
-    }
-    target = next(iter(countries.values())).summary["target"]
-    summary = {"studies": list(countries), "population": sum(people.values()), "target": target}
-    return Results(summary, tables)
+def _side_by_side(study: str, results: Results) -> dict[str, Any]:
+    """The `gap` rule's cost, and its paired ratio to each other policy's."""
+    summary, gap, one = (
+        results.summary,
+        _yearly_cost([results], "gap"),
+        _usd_per_year_of_one(results),
+    )
+    row = {"study": study, "predictors": len(summary["predictors"])}
+    row |= {key: summary[key] for key in ("title", "country", "year", "households", "poverty_rate")}
+    row |= gap.columns("usd_per_year") | (gap / one).columns("cost")
+    for policy in results["draws"].columns.drop("gap"):
+        row |= (gap / _yearly_cost([results], policy)).columns(f"over_{policy}")
+    whole_gap = summary.get("cash_gap", summary["poverty_gap_index"] * summary["line"]) * one
+    return row | {"over_whole_gap": (gap / whole_gap).value}

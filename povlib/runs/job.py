@@ -14,12 +14,14 @@ import nbformat
 
 from povlib.errors import InputError
 from povlib.output import to_json, whole_folder
+from povlib.report.modelled import names_country
 from povlib.runs.notebooks import execute, notebook_path, read_notebook
 from povlib.surveys.describe.sources import SIMULATED, builtin_names, locate, safe_name, source_kind
 from povlib.surveys.reading import input_checksums
 
 _NOTEBOOK = "country"
 _RECORD = "run.json"
+_SURVEY_ONLY = ("yearly_budget", "design")
 
 Files = dict[str, bytes]
 
@@ -34,6 +36,8 @@ class Job:
     @classmethod
     def of(cls, study: str | Path, data: str | Path | None, parameters: Mapping[str, Any]) -> "Job":
         """Paths are made absolute, since the notebook runs elsewhere."""
+        if names_country(study):
+            return cls._modelled(str(study), parameters)
         checksums = input_checksums(study, data=data)
         if study in builtin_names():
             data = data or os.environ.get("POVLIB_DATA")
@@ -42,6 +46,20 @@ class Job:
         folder = str(Path(data).expanduser().absolute()) if data else None
         where = {"study": str(study), "data": folder}
         return cls(_name(study), where | dict(parameters), checksums, _code_checksum())
+
+    @classmethod
+    def _modelled(cls, country: str, parameters: Mapping[str, Any]) -> "Job":
+        from povlib.model.places import find_country
+
+        code = find_country(country)
+        needing = [name for name in _SURVEY_ONLY if parameters[name] is not None]
+        needing += [*parameters["options"], *["learner"] * (parameters["learner"] != "default")]
+        if needing := [name for name in needing if name != "ppp"]:
+            raise InputError(
+                f"{code} is modelled, with no survey for `{needing[0]}` to apply to. Leave that "
+                "out, or name a survey: `povlib studies` lists those built in."
+            )
+        return cls(code, {"study": code, **parameters}, {}, _code_checksum())
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -101,6 +119,7 @@ def _code_checksum() -> str:
     sources = [
         path
         for path in sorted(package.rglob("*"))
-        if path.suffix in (".py", ".j2", ".csv") and path.parent != package / "notebooks"
+        if path.suffix in (".py", ".j2", ".csv", ".json", ".po")
+        and not {"notebooks", "stored", "benchmarks"} & {*path.relative_to(package).parts}
     ]
     return _checksum(b"".join(path.read_bytes() for path in [*sources, notebook_path(_NOTEBOOK)]))

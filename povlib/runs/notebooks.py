@@ -21,6 +21,7 @@ _PACKAGE = Path(__file__).parents[1]
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # Dask's workers tell glibc to hand freed memory back at once, which slows a kernel's array work.
 _KEEP_MEMORY = {"MALLOC_TRIM_THRESHOLD_": str(256 << 20), "MALLOC_MMAP_THRESHOLD_": str(32 << 20)}
+_LONGEST_FOLDER = 70  # bytes: a socket file's whole path must be under about 100
 
 
 class _OwnKernel(AsyncKernelManager):
@@ -45,9 +46,11 @@ def read_notebook(name: str) -> NotebookNode:
 
 def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path) -> NotebookNode:
     """Run a notebook in a new kernel that works in `folder`. Bad input raises InputError."""
-    with tempfile.TemporaryDirectory() as sockets:
-        # Socket files, where the system has them, so that no kernel listens on a port.
-        transport = {"transport": "ipc", "ip": f"{sockets}/kernel"} if os.name == "posix" else {}
+    # Socket files, where the system has them, so that no kernel listens on a port.
+    folders = [tempfile.gettempdir(), "/tmp"] if os.name == "posix" else []
+    fit = [f for f in folders if len(os.fsencode(f)) <= _LONGEST_FOLDER and os.access(f, os.W_OK)]
+    with tempfile.TemporaryDirectory(dir=fit[0] if fit else None) as sockets:
+        transport = {"transport": "ipc", "ip": f"{sockets}/kernel"} if fit else {}
         try:
             return papermill.execute_notebook(
                 notebook,

@@ -6,10 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from povlib.designs.design import DesignSource, chosen_design
 from povlib.errors import InputError
-from povlib.evaluation.goal import DEFAULT_TARGET, Goal
+from povlib.evaluation.goal import DEFAULT_TARGET
+from povlib.language import Language
 from povlib.learners import find_learner
 from povlib.progress import announce
+from povlib.results.analysis import goal_target
 from povlib.runs.job import Job
 from povlib.runs.scheduling import finish
 
@@ -23,6 +26,10 @@ def run(
     data: str | Path | None = None,
     line: float | None = None,
     target: float = DEFAULT_TARGET,
+    yearly_budget: float | None = None,
+    tiers: int | None = None,
+    design: DesignSource | None = None,
+    language: str = "en",
     learner: str = "default",
     grid: Mapping[str, Sequence[float]] | None = None,
     seed: int = 0,
@@ -31,22 +38,57 @@ def run(
     """Execute the country notebook for each study, and write ``out/<study>/report.html``.
 
     The executed notebook and the result tables lie beside each report. A study whose data,
-    settings and code are unchanged since its last run is not run again. ``jobs`` starts that many
-    local Dask workers, and ``scheduler`` uses an existing cluster. ``grid``, even ``{}``, turns on
-    the paper learner's search. ``options`` are those of :func:`evaluate`.
+    settings and code are unchanged since its last run is not run again.
 
     One study's failure does not stop the others, so read the result: one row a study, with its
     ``status`` (``done``, ``unchanged``, ``refused`` for bad input, or ``failed``), its ``report``
     and any ``error``.
+
+    Parameters
+    ----------
+    studies
+        Built-in studies, study files, replication folders or data files. A country's name or ISO
+        code gives a modelled report.
+    out
+        The folder in which each study gets its own.
+    jobs
+        How many studies to run at once, each in its own process.
+    scheduler
+        The address of a Dask cluster to run them on instead.
+    data
+        The folder of surveys. By default ``$POVLIB_DATA``.
+    line
+        The poverty line. By default each study's own.
+    target
+        The poverty rate to reach.
+    yearly_budget
+        A sum in local currency a year to spend, in place of a target.
+    tiers
+        Report on a rule that pays at most this many amounts.
+    design
+        Report on a rule within this :class:`Design`, or its file.
+    language
+        That of the report: ``"en"`` or ``"fr"``.
+    learner
+        ``"default"`` or ``"paper"``.
+    grid
+        Any mapping, even ``{}``, turns on the paper learner's search; its entries narrow it.
+    seed
+        The same seed gives the same result.
+    **options
+        More of :func:`evaluate`'s options, such as ``holdout`` or a data file's columns.
     """
-    Goal.of(target, None)
+    goal_target(target, yearly_budget)
     find_learner(learner, grid)
+    chosen = chosen_design(design, tiers)
     if jobs < 1 or (scheduler and jobs > 1):
         raise InputError("Give either --jobs, which is 1 or more, or --scheduler.")
     if Path(out).exists() and not Path(out).is_dir():
         raise InputError(f"{out} is a file. Give the name of a folder to write to.")
     parameters: dict[str, Any] = {"line": line, "target": target, "learner": learner, "seed": seed}
     parameters |= {"grid": grid and {name: list(values) for name, values in grid.items()}}
+    parameters |= {"yearly_budget": yearly_budget, "language": Language(language).code}
+    parameters |= {"design": chosen and chosen.model_dump(mode="json", exclude_none=True)}
     rows: dict[str, dict[str, str | None]] = {}
     planned: dict[str, Job] = {}
 

@@ -1,0 +1,47 @@
+"""A country with no survey at hand, whose report rests on the model."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from povlib.errors import InputError, suggestion
+from povlib.results.stored import Results
+from povlib.surveys.describe.sources import builtin_names
+
+if TYPE_CHECKING:
+    from povlib.model.result import ModelledCost
+
+
+def names_country(study: str | Path) -> bool:
+    """Whether this is a country to :func:`estimate`, and not a survey to :func:`analyse`.
+
+    A word that names neither is an error, with a suggestion.
+
+    Parameters
+    ----------
+    study
+        A country's name or ISO code, a built-in study, or a path. A study or a file of that name
+        comes first.
+    """
+    if not isinstance(study, str) or study in builtin_names() or os.path.lexists(study):
+        return False
+    from povlib.model.places import find_country
+
+    try:
+        return bool(find_country(study))
+    except InputError as error:
+        if Path(study).suffix or Path(study).name != study or suggestion(study, builtin_names()):
+            return False  # the reader of surveys has the better advice
+        raise InputError(f"{study!r} is neither a built-in study nor a file. {error}") from None
+
+
+def modelled_results(found: "ModelledCost") -> Results:
+    """The tables that a survey's results also have, as far as the model gives them."""
+    if not found.summary.get("country") or "gap" not in found.costs.index:
+        raise InputError("A modelled report needs the estimate of one country, with the gap rule.")
+    targets = found.curves().drop(columns="national_cap")
+    curves = targets[["policy", "cost", "post_rate", "post_gap_index", "usd_per_year"]]
+    curves = curves.dropna(subset="cost").drop_duplicates().sort_values(["policy", "cost"])
+    tables = {"costs": found.costs.reset_index(), "targets": targets, "curves": curves}
+    named = {"study": found.summary["country"], "policy": "gap", "budget": None, "checksums": {}}
+    return Results(found.summary | named, tables)

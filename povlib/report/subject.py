@@ -1,0 +1,42 @@
+"""What every part of a country's report needs to know: its results, language and units."""
+
+from povlib.designs.design import chosen_design
+from povlib.language import Language
+from povlib.plots.style import policy_name
+from povlib.report.units import personal_units, whole_units
+from povlib.results.stored import Results
+
+
+class Subject:
+    """Results of format 1 lack some keys of the summary, which are therefore read with `get`."""
+
+    def __init__(self, results: Results, language: Language) -> None:
+        self.results, self.summary, self.language = results, results.summary, language
+        summary, say = self.summary, language.say
+        year = f" {summary['year']}" if summary["title"].endswith(f" {summary['year']}") else ""
+        self.title = language.label(summary["title"].removesuffix(year)) + year
+        self.is_modelled = summary["evidence"] == "modelled"
+        self.at_budget = summary["budget"] is not None
+        self.design = chosen_design(summary.get("design"))
+
+        self.costs = results["costs"].set_index("policy")
+        self.policy: str = summary.get("policy", "gap")  # the one that the breakdowns are of
+        self.rule = self.costs.loc[self.policy]
+        self.names = {name: say(policy_name(name)) for name in self.costs.index}
+        if self.design:
+            self.names[self.design.policy] = say("The programme as designed")
+
+        self.whole = whole_units(summary, language)
+        self.personal = personal_units(summary, language, say("a person"))
+        self.unit = self.whole[0] if self.whole else self.personal[0]
+        whom = say("an adult equivalent") if summary.get("per_adult") else say("a person")
+        self.judged = personal_units(summary, language, whom)  # of consumption, and of the line
+
+    @property
+    def line(self) -> str:
+        """The poverty line in its own units, and in local currency a month if that is known."""
+        *local, own = self.judged
+        words = own.words(self.summary["line"])
+        if self.summary["prices"]["ppp_year"]:
+            words = self.language.say("{sum} in {money}", sum=words, money=own.money)
+        return words + "".join(f" ({unit.words(self.summary['line'])})" for unit in local)
