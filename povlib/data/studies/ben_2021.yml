@@ -1,5 +1,5 @@
 # The second wave. It returns to the clusters of 2018, and is coded here to the same categories.
-version: 1
+version: 2
 extends: ben_2018
 year: 2021
 

@@ -1,4 +1,4 @@
-version: 1
+version: 2
 extends: ehcvm
 title: Guinea-Bissau
 country: GNB
@@ -43,3 +43,7 @@ predictors:
       bachelor's degree: 7
       master's degree: 8
       doctorate: 9
+
+  # Goods that no other country's file lists.
+  owns_boat: {label: "Owns: pleasure boat", module: goods, any: {codpr: 840}, block: owns}
+  owns_rifle: {label: "Owns: hunting rifle", module: goods, any: {codpr: 841}, block: owns}

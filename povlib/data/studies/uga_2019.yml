@@ -26,7 +26,9 @@ modules:
 id: hhid
 weight: wgt
 size: hsize
-cluster: [dc_2018, sc_2018, pc_2018]  # district, sub-county and parish
+# District, sub-county and parish. One household lacks its county, so that is not used, and the few
+# parishes that only their county tells apart count as one cluster.
+cluster: [dc_2018, sc_2018, pc_2018]
 strata: region
 drop_missing: true
 

@@ -1,7 +1,7 @@
 """From a study's questions about one module to their recipes, and each household's answers."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -20,6 +20,7 @@ from povlib.tables import limits
 from povlib.tables.cells import YES_NO, counted, examples, spelling
 from povlib.tables.column import Column
 
+_YES, _NO = "yes", "no"
 _NO_ANSWER_ANYWHERE = re.compile(r"\D.*|\d{3,}")  # a negative number, a word, or a long code
 
 
@@ -157,6 +158,7 @@ class _Writer:
             if question.how not in ("any", "count"):
                 self.missing[getattr(question, question.how) or label] += question.missing
         self.answers: dict[str, Coding] = {}
+        self._spellings: dict[str, dict[str, list[str]]] = {}
         self.where = self._conditions(module.where, ())
 
     def recipes(
@@ -250,6 +252,7 @@ class _Writer:
         if name not in self.answers:
             column = replace(self.rows[name], name=name)
             self.answers[name] = _sorted(coding_of(Question(kind="category"), column, []))
+            self._spellings[name] = _spellings(self.answers[name])
         return self.answers[name]
 
     def _categories(self, name: str, wanted: Sequence[str]) -> tuple[str, ...]:
@@ -266,7 +269,7 @@ class _Writer:
         """The column's categories that these codes or labels name. A registry may hold more."""
         coding, found = self._coding(name), []
         for word in wanted:
-            hits = [one for one, codes in coding.categories.items() if _names(word, one, codes)]
+            hits = self._spellings[name].get(_plain(word), [])
             if add and not hits:
                 coding = coding.model_copy(update={"categories": coding.categories | {word: ()}})
             found += hits or [word] * add
@@ -274,17 +277,24 @@ class _Writer:
         return tuple(dict.fromkeys(found))
 
 
-def _names(word: str, category: str, codes: Sequence[str]) -> bool:
-    """Yes is 1 and no is 0, unless the file's own labels say which is which."""
-    said, label = spelling(word), spelling(category)
-    if codes and _plain(said) != said and _plain(label) != label:
-        return _plain(said) == _plain(label)
-    shared_label = bool(codes) and label == f"{said} ({spelling(codes[0])})"
-    return said == label or shared_label or _plain(said) == _plain(spelling((*codes, category)[0]))
+def _spellings(coding: Coding) -> dict[str, list[str]]:
+    """The categories that each word names. Yes is 1 and no is 0, unless labels say otherwise."""
+    named = defaultdict(list)
+    for category, codes in coding.categories.items():
+        code = (*codes, category)[0]
+        words = {_plain(code), _plain(category.removesuffix(f" ({code})")), _plain(category)}
+        if not words & {_YES, _NO}:
+            words |= {"1": {_YES}, "0": {_NO}}.get(spelling(code), set())
+        elif not codes:
+            words.add("1" if _YES in words else "0")
+        for word in words:
+            named[word].append(category)
+    return named
 
 
-def _plain(key: str) -> str:
-    return str(int(YES_NO[key])) if key in YES_NO and len(key) > 1 else key
+def _plain(word: str) -> str:
+    key = spelling(word)
+    return (_YES if YES_NO[key] else _NO) if key in YES_NO and len(key) > 1 else key
 
 
 def _sorted(coding: Coding) -> Coding:
