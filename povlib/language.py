@@ -4,6 +4,7 @@ Messages are written in English where they are used. Their translations are the 
 `data/locale/<language>/`, which are read as they are, with nothing to compile.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -14,12 +15,16 @@ from povlib import formats
 from povlib.errors import InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
     from babel.messages import Catalog
 
 LANGUAGES = ("en", "fr")
 CATALOGUES = Path(__file__).parent / "data" / "locale"
 
-_SURVEYS = "surveys"  # the catalogue of the built-in studies' titles, questions and answers
+# Two catalogues are of text that comes with the data: the built-in studies' titles, questions and
+# answers, and the phrases that povlib adds to results, in which # stands for a figure.
+_OF_DATA = _SURVEYS, _PHRASES = "surveys", "phrases"
+_FIGURE = re.compile(r"\d+(?:\.\d+)?")
 
 
 @cache
@@ -61,9 +66,23 @@ class Language:
         return forms[0 if singular else 1].format(count=self.number(count), **values)
 
     def label(self, text: str) -> str:
-        """A built-in study's title, question or answer. Any other text stays as it is."""
-        found = self.code != "en" and _catalogues(self.code)[_SURVEYS].get(text)
-        return str(found.string) if found and text else text
+        """A built-in study's words, or a phrase of povlib's. Any other text stays as it is."""
+        if self.code == "en" or not text:
+            return text
+        catalogues, figures = _catalogues(self.code), iter(_FIGURE.findall(text))
+        if found := catalogues[_SURVEYS].get(text):
+            return str(found.string)
+        if "#" not in text and (found := catalogues[_PHRASES].get(_FIGURE.sub("#", text))):
+            return re.sub("#", lambda _: next(figures), str(found.string))
+        return text
+
+    def country(self, iso3: str, english: str) -> str:
+        if self.code == "en":
+            return english
+        from babel.core import Locale, get_global
+
+        iso2, *_ = get_global("territory_aliases").get(iso3, [None])
+        return Locale(self.code).territories.get(iso2, english)
 
     @property
     def notice(self) -> str:
@@ -123,13 +142,18 @@ class Language:
             return write(value)
         return f"{write(value)} ({self.interval(low, high, write)})"
 
+    def column(self, table: "pd.DataFrame", name: str, write: Callable[..., str]) -> "pd.Series":
+        """Each estimate with its interval, from the columns `name`, `name_low` and `name_high`."""
+        ends = table[[name, f"{name}_low", f"{name}_high"]]
+        return ends.apply(lambda row: self.with_interval(*row, write=write), axis="columns")
+
     def listing(self, names: Sequence[str]) -> str:
         *first, last = names or [self.say("none")]
         return self.say("{first} and {last}", first=", ".join(first), last=last) if first else last
 
     def _translation(self, message: str) -> Any:
         catalogues = {} if self.code == "en" else _catalogues(self.code)
-        found = (each.get(message) for name, each in catalogues.items() if name != _SURVEYS)
+        found = (catalogues[name].get(message) for name in catalogues if name not in _OF_DATA)
         return next((entry.string for entry in found if entry), None)
 
     def _figures(self, english: str) -> str:

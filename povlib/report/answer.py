@@ -16,23 +16,25 @@ def answer(subject: Subject) -> Iterator[str]:
         "simulated": " " + say("The households are simulated."),
         "modelled": " " + say("This is modelled from national statistics, with no survey."),
     }.get(summary["evidence"], "")
+    reached = _budget_buys(subject) if subject.at_budget else _target_costs(subject)
+    yield (_out_of_reach(subject) if unmet else reached) + kind
     if unmet:
-        yield _out_of_reach(subject) + kind
         yield " ".join([*_design(subject), say("What follows is the rule without those limits.")])
-    yield (_budget_buys(subject) if subject.at_budget else _target_costs(subject)) + kind * (
-        not unmet
-    )
+        yield reached
 
     words = [say("Poor means living on less than {line}.", line=subject.line)]
+    factors = (summary.get("conversion") or {}).get("factors", [])
+    if any(factor["kind"] in ("price_index", "regional_line") for factor in factors):
+        words.append(say("That is the national line: each place has its own, and costs are cash."))
     if rule["cost"] > 0:
-        units = [unit for unit in subject.whole if not unit.signed]
-        if units:
+        if units := [unit for unit in subject.whole if not unit.signed]:
             year, month = (unit.words(rule["cost"]) for unit in units)
             words.append(
                 say("At the survey’s prices it costs {year}, or {month}.", year=year, month=month)
             )
-        each = subject.personal[-1].words(rule["cost"])
-        words.append(say("Averaged over everybody, the cost is {sum}.", sum=each))
+        if subject.whole:
+            each = subject.personal[-1].words(rule["cost"])
+            words.append(say("Averaged over everybody, the cost is {sum}.", sum=each))
     yield " ".join(words)
     if rule["cost"] > 0:
         yield " ".join([*_rule(subject), *([] if unmet else _design(subject))])

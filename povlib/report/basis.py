@@ -1,15 +1,16 @@
 """What a country's figures rest on, and what they leave out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from povlib import published
-from povlib.report.subject import Subject
+from povlib.language import Language
+from povlib.report.subject import Subject, title_of
 
-_MOST_NAMES = 80
+_MOST_NAMES = 150
 
 Row = tuple[str, str]
 
@@ -19,7 +20,7 @@ def left_out(subject: Subject) -> str:
     costs = say(
         "These are the costs of the transfers alone. They leave out administration, and any change "
         "in prices, work or answers that a programme would cause. Members of a household are taken "
-        "to share equally."
+        "to be equally well off."
     )
     if subject.is_modelled:
         doubt = say("Intervals cover the error of the model, and not that of the statistics.")
@@ -60,10 +61,11 @@ def basis_table(subject: Subject) -> pd.DataFrame:
         rate=language.percent(summary["poverty_rate"], 2),
         gap=language.percent(summary["poverty_gap_index"], 2),
     )
-    source = say(
-        "The World Bank’s Poverty and Inequality Platform, for {title}", title=subject.title
-    )
-    rows = [(say("Statistics"), source)] if subject.is_modelled else [*_survey(subject)]
+    if subject.is_modelled:
+        source = say("The World Bank’s Poverty and Inequality Platform")
+        rows = [(say("Statistics"), f"{source}, {subject.title}")]
+    else:
+        rows = [*survey_rows(summary, language), *_learning(summary, language)]
     rows += [(say("Poverty line"), subject.line), (say("Before transfers"), before)]
     people = say("not known, so there is no yearly total: give the study its prices.population")
     if prices["population"]:
@@ -73,45 +75,29 @@ def basis_table(subject: Subject) -> pd.DataFrame:
     rows.append((say("Population"), people))
     worth = [(prices.get("local_per_unit"), subject.personal[0].money)]
     worth.append((prices["usd_per_unit"], say("2023 US dollars")))
-    if rates := [
-        f"{_factor(subject, rate)} {money}" for rate, money in worth if rate not in (None, 1)
-    ]:
-        rows.append((say("One of the line’s units"), language.listing(rates)))
+    rows += [
+        (say("One of the line’s units, in {money}", money=money), _factor(rate, language))
+        for rate, money in worth
+        if rate not in (None, 1)
+    ]
     rows.append((say("Method"), published.CITATION))
     rows += [(say("Note"), note) for note in summary["notes"]]
     return pd.DataFrame(rows, columns=[say("Item"), say("Basis")]).set_index(say("Item"))
 
 
-def _factor(subject: Subject, value: float) -> str:
+def _factor(value: float, language: Language) -> str:
     """Six significant digits, and never a power of ten."""
     decimals = np.format_float_positional(value, 6, fractional=False, trim="-").partition(".")[2]
-    return subject.language.number(value, len(decimals))
+    return language.number(value, len(decimals))
 
 
-def _survey(subject: Subject) -> Iterator[Row]:
-    summary, language, say = subject.summary, subject.language, subject.language.say
+def survey_rows(summary: Mapping[str, Any], language: Language) -> Iterator[Row]:
+    """The survey, its column of consumption, and a row for each factor that was applied to it."""
+    say, label = language.say, language.label
     households = language.plural("{count} household", "{count} households", summary["households"])
-    yield say("Survey"), f"{subject.title}, {households}"
-    if summary.get("conversion"):
-        yield from _conversion(subject, summary["conversion"])
-    yield (
-        say("Scoring"),
-        say(
-            "{count} households, each by a model that never saw it; {protocol}; {learner} learner; "
-            "seed {seed}",
-            count=language.number(summary["scored"]),
-            **{name: summary[name] for name in ("protocol", "learner", "seed")},
-        ),
-    )
-    names = [*map(language.label, summary["predictors"])]
-    if len(names) > _MOST_NAMES:
-        names[_MOST_NAMES:] = [say("and {count} more", count=len(names) - _MOST_NAMES)]
-    yield say("Predictors"), "; ".join(names) or say("none")
-
-
-def _conversion(subject: Subject, conversion: dict[str, Any]) -> Iterator[Row]:
-    """The column of consumption, and then a row for each factor that was applied to it."""
-    say, label = subject.language.say, subject.language.label
+    yield say("Survey"), f"{title_of(summary, language)}, {households}"
+    if not (conversion := summary.get("conversion")):
+        return
     whose = {"household": say("a household"), "adult": say("an adult equivalent")}
     periods = {"day": say("a day"), "week": say("a week"), "month": say("a month")}
     column = say("the column “{name}”", name=conversion["column"])
@@ -120,11 +106,30 @@ def _conversion(subject: Subject, conversion: dict[str, Any]) -> Iterator[Row]:
     whom = whose.get(conversion["per"], say("a person"))
     period = periods.get(conversion["period"], say("a year"))
     words = say("{column}: {whom}, {period}", column=column, whom=whom, period=period)
-    bare = "" if conversion["factors"] else "; " + say("no factor is applied")
+    bare = "" if conversion["factors"] else f" ({say('no factor is applied')})"
     yield say("Consumption"), words + bare
     for factor in conversion["factors"]:
         name = factor["column"]
-        by = say("the column “{name}”", name=name) if name else _factor(subject, factor["value"])
-        about = "; ".join(filter(None, [label(factor["name"]), label(factor["source"])]))
+        by = say("the column “{name}”", name=name) if name else _factor(factor["value"], language)
+        about = label(factor["name"])
+        if factor["source"]:
+            about = ", ".join(filter(None, [about, say("source: {name}", name=label(factor["source"]))]))
         verb = say("divided by") if factor["divides"] else say("multiplied by")
         yield f"… {verb}", f"{by} ({about})" if about else by
+
+
+def _learning(summary: Mapping[str, Any], language: Language) -> Iterator[Row]:
+    say = language.say
+    scoring = say(
+        "{count} households, each by a model that never saw it; {protocol}; learner “{learner}”; "
+        "seed {seed}",
+        count=language.number(summary["scored"]),
+        protocol=language.label(summary["protocol"]),
+        learner=summary["learner"],
+        seed=summary["seed"],
+    )
+    yield say("Scoring"), scoring
+    names = [*map(language.label, summary["predictors"])]
+    if len(names) > _MOST_NAMES:
+        names[_MOST_NAMES:] = [say("and {count} more", count=len(names) - _MOST_NAMES)]
+    yield say("Predictors"), "; ".join(names) or say("none")

@@ -44,4 +44,5 @@ def modelled_results(found: "ModelledCost") -> Results:
     curves = curves.dropna(subset="cost").drop_duplicates().sort_values(["policy", "cost"])
     tables = {"costs": found.costs.reset_index(), "targets": targets, "curves": curves}
     named = {"study": found.summary["country"], "policy": "gap", "budget": None, "checksums": {}}
+    named["title"] = f"{found.summary['title']} {found.summary['year']}"
     return Results(found.summary | named, tables)

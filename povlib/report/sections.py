@@ -8,7 +8,6 @@ from povlib.report import basis, figures
 from povlib.report.answer import answer
 from povlib.report.page import Page
 from povlib.report.subject import Subject
-from povlib.report.units import written
 
 _LADDER = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 _DECILES = "Decile of consumption"
@@ -37,7 +36,7 @@ def _sums(table: pd.DataFrame, subject: Subject) -> pd.DataFrame:
     """Costs in the leading unit with their intervals, and then in the others of its kind."""
     language, (first, *others) = subject.language, subject.whole or subject.personal
     absent = language.say("over budget") if subject.at_budget else language.say("out of reach")
-    texts = written(table, "cost", first.figure, language).where(table["cost"].notna(), absent)
+    texts = language.column(table, "cost", first.figure).where(table["cost"].notna(), absent)
     others = others or subject.personal[: len(subject.whole)]
     more = {unit.name: table["cost"].map(unit.figure) for unit in others}
     return pd.DataFrame({first.name: texts} | more)
@@ -47,7 +46,7 @@ def cost_table(subject: Subject) -> pd.DataFrame:
     language, costs = subject.language, subject.costs
     table, left = _sums(costs, subject), costs["post_rate"].map(language.percent)
     if subject.at_budget:
-        table, left = table.iloc[:, :1], written(costs, "post_rate", language.percent, language)
+        table, left = table.iloc[:, :1], language.column(costs, "post_rate", language.percent)
     table[language.say("Still poor")] = left
     if subject.at_budget:
         table[language.say("Gap index left")] = costs["post_gap_index"].map(language.percent)
@@ -83,13 +82,7 @@ def _other_targets(page: Page, subject: Subject) -> None:
         table.rename(language.exact_percent).rename_axis(say("Poverty rate left")),
         say("The rule’s cost at each target, with 95% intervals."),
     )
-    shown = [
-        *([subject.design.policy] if subject.design else []),
-        "gap",
-        "binary_gap",
-        "usi",
-        "oracle",
-    ]
+    shown = ("tiers", "design", "gap", "binary_gap", "usi", "oracle")
     names = {name: subject.names[name] for name in shown if name in subject.names}
     page.figure(
         figures.curves(results["curves"], names, subject.unit, language),
@@ -127,11 +120,8 @@ def _transfers(page: Page, subject: Subject) -> None:
 def _reach(page: Page, subject: Subject) -> None:
     language, say, label = subject.language, subject.language.say, subject.language.label
     groups, summary, rule = subject.results["groups"], subject.summary, subject.rule
-    everybody, unit, whole = (
-        groups.iloc[0],
-        subject.personal[0],
-        partial(language.percent, decimals=0),
-    )
+    everybody, unit = groups.iloc[0], subject.personal[0]
+    whole = partial(language.percent, decimals=0)
     page.heading(say("Who is reached, and who is missed"))
     closed = (summary["poverty_gap_index"] - rule["post_gap_index"]) * summary["line"]
     if everybody["rate_before"] > 0:
@@ -146,11 +136,11 @@ def _reach(page: Page, subject: Subject) -> None:
         )
     table = pd.DataFrame(
         {
-            say("People paid"): written(groups, "coverage", whole, language),
-            unit.name: written(groups, "mean_transfer", unit.figure, language),
-            say("Share of budget"): written(groups, "budget_share", whole, language),
-            say("Poor before"): written(groups, "rate_before", whole, language),
-            say("Poor after"): written(groups, "rate_after", language.percent, language),
+            say("People paid"): language.column(groups, "coverage", whole),
+            unit.name: language.column(groups, "mean_transfer", unit.figure),
+            say("Share of budget"): language.column(groups, "budget_share", whole),
+            say("Poor before"): language.column(groups, "rate_before", whole),
+            say("Poor after"): language.column(groups, "rate_after", language.percent),
         }
     ).set_axis(groups["group"].map(label))
     if len(named := groups[groups["grouping"] != _DECILES]) > 1:

@@ -1,10 +1,21 @@
 """What every part of a country's report needs to know: its results, language and units."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from povlib.designs.design import chosen_design
 from povlib.language import Language
 from povlib.plots.style import policy_name
 from povlib.report.units import personal_units, whole_units
 from povlib.results.stored import Results
+
+
+def title_of(summary: Mapping[str, Any], language: Language) -> str:
+    year = f" {summary['year']}" if summary["title"].endswith(f" {summary['year']}") else ""
+    name = summary["title"].removesuffix(year)
+    if summary["evidence"] == "modelled":
+        return language.country(summary["country"], name) + year
+    return language.label(name) + year
 
 
 class Subject:
@@ -13,8 +24,7 @@ class Subject:
     def __init__(self, results: Results, language: Language) -> None:
         self.results, self.summary, self.language = results, results.summary, language
         summary, say = self.summary, language.say
-        year = f" {summary['year']}" if summary["title"].endswith(f" {summary['year']}") else ""
-        self.title = language.label(summary["title"].removesuffix(year)) + year
+        self.title = title_of(summary, language)
         self.is_modelled = summary["evidence"] == "modelled"
         self.at_budget = summary["budget"] is not None
         self.design = chosen_design(summary.get("design"))
@@ -22,7 +32,7 @@ class Subject:
         self.costs = results["costs"].set_index("policy")
         self.policy: str = summary.get("policy", "gap")  # the one that the breakdowns are of
         self.rule = self.costs.loc[self.policy]
-        self.names = {name: say(policy_name(name)) for name in self.costs.index}
+        self.names = {name: language.label(policy_name(name)) for name in self.costs.index}
         if self.design:
             self.names[self.design.policy] = say("The programme as designed")
 

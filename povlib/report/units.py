@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import pandas as pd
-
 from povlib.language import Language
 
 _MONTH = 365 / 12
@@ -68,12 +66,3 @@ def personal_units(summary: Mapping[str, Any], language: Language, whom: str) ->
         own = Unit(say("units"), daily, 1, language.money)
     monthly = say("{whom} a month", whom=whom)
     return [Unit(currency, monthly, local * _MONTH, language.money), own] if local else [own]
-
-
-def written(
-    table: pd.DataFrame, name: str, write: Callable[..., str], language: Language
-) -> pd.Series:
-    """A column with its interval, from the columns `name`, `name_low` and `name_high`."""
-    rows = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-    texts = [language.with_interval(value, low, high, write) for value, low, high in rows]
-    return pd.Series(texts, table.index)
