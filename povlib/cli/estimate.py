@@ -1,9 +1,11 @@
 """`povlib estimate`."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 from povlib import formats
 from povlib.cli.printing import print_json, print_notes, print_table
@@ -17,14 +19,25 @@ if TYPE_CHECKING:
 _DEAREST = 10
 
 
+def _fraction(text: str | float) -> float:
+    if per_cent := re.fullmatch(r"(-?\d*\.?\d+) ?%", str(text)):
+        raise BadParameter(f"Give {text} as a fraction: {float(per_cent[1]) / 100:g}.")
+    return float(text)
+
+
+_SHARE: dict[str, Any] = {"parser": _fraction, "metavar": "FRACTION"}
+
+
 def estimate(
     countries: Annotated[
         list[str] | None, Argument(help="ISO codes or names. [default: the world]")
     ] = None,
-    rate: Annotated[float | None, Option(help="Your own population's poverty rate.")] = None,
-    gap_index: Annotated[float | None, Option(help="Its poverty gap index.")] = None,
+    rate: Annotated[
+        float | None, Option(help="Your own population's poverty rate.", **_SHARE)
+    ] = None,
+    gap_index: Annotated[float | None, Option(help="Its poverty gap index.", **_SHARE)] = None,
     line: Annotated[float | None, Option(help="Its line, a person a day. [default: 2.15]")] = None,
-    target: Annotated[float, Option(metavar="RATE", help="The poverty rate to reach.")] = 0.01,
+    target: Annotated[float, Option(help="The poverty rate to reach.", **_SHARE)] = 0.01,
     policy: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="Repeatable. [default: all eight for one place, else gap]"),
@@ -39,10 +52,10 @@ def estimate(
         Option(metavar="RATE|FILE", help="Yearly growth in GDP a person, up to a later --year."),
     ] = None,
     pass_through: Annotated[
-        float, Option(help="The share of that growth which reaches the poor.")
+        float, Option(help="The share of that growth which reaches the poor.", **_SHARE)
     ] = 0.7,
     explained: Annotated[
-        float | None, Option(help="What if proxies explained this share of the variance?")
+        float | None, Option(help="What if proxies explained this share of the variance?", **_SHARE)
     ] = None,
     as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
@@ -76,7 +89,7 @@ def estimate(
 
 def _rate_or_file(text: str) -> float | Path:
     try:
-        return float(text)
+        return _fraction(text)
     except ValueError:
         if not Path(text).is_file():
             raise InputError(f"--growth {text} is no file, nor a rate such as 0.02.") from None
@@ -103,9 +116,9 @@ def _print_costs(found: "ModelledCost") -> None:
     rows = [
         [
             name,
-            formats.with_interval(row.cost, row.cost_low, row.cost_high, daily),
+            _figure(row, "cost", daily),
             formats.percent(row.post_rate, 2),
-            _yearly(row),
+            _figure(row, "usd_per_year", formats.dollars),
         ][: 4 if ppp else 3]
         for name, row in found.costs.iterrows()
     ]
@@ -123,7 +136,7 @@ def _print_countries(found: "ModelledCost") -> None:
         [
             row.country + " (income)" * row.income + " (imputed)" * row.imputed,
             formats.percent(row.poverty_rate),
-            _yearly(row),
+            _figure(row, "usd_per_year", formats.dollars),
         ]
         for _, row in shown.iterrows()
     ]
@@ -132,6 +145,7 @@ def _print_countries(found: "ModelledCost") -> None:
         print_table(["Country", "Poor now", "A year, 2023 US$"], rows)
 
 
-def _yearly(row: "pd.Series") -> str:
-    ends = row.usd_per_year_low, row.usd_per_year_high
-    return formats.with_interval(row.usd_per_year, *ends, formats.dollars)
+def _figure(row: "pd.Series", name: str, write: Callable[..., str]) -> str:
+    value, low, high = row[[name, f"{name}_low", f"{name}_high"]]
+    exact = write(low) == write(high)
+    return write(value) if exact else formats.with_interval(value, low, high, write)

@@ -154,7 +154,8 @@ def _costed(
         **{flag: bool(known[flag].any()) for flag in ("income", "imputed")},
         "typical_error": record()["typical_error"],
     }
-    summary["notes"] = [*assumed, *notes.notes_on(known, omitted, summary)]
+    unmet = [f"{name} {note}." for name, note in costs.loc[costs["cost"].isna(), "note"].items()]
+    summary["notes"] = [*assumed, *unmet, *notes.notes_on(known, omitted, summary)]
     table = table.dropna(subset="price_level") if world else table
     table = table.sort_values("usd_per_year", ascending=False, kind="stable")
     return ModelledCost(summary, costs, table, omitted, tuple(summary["notes"]), group)

@@ -11,7 +11,7 @@ from povlib.errors import InputError
 Growth = float | str | Path | pd.DataFrame
 
 _COLUMNS = ["gdp_per_person_growth", "population_growth"]
-_FASTEST = 0.2
+_FASTEST, _FURTHEST = 0.2, 2100
 _FRACTIONS = "Give a fraction a year: for 2%, give 0.02."
 
 
@@ -24,6 +24,8 @@ def grown(
             f"--growth carries figures beyond their last year, and {year} has its own. "
             "Give a later --year, such as 2030, or leave out --growth."
         )
+    if year > _FURTHEST:
+        raise InputError(f"The year {year} is too far off. Give one up to {_FURTHEST}.")
     if not 0 <= pass_through <= 2:
         raise InputError(
             f"The pass-through is {pass_through:g}, but it must be from 0 to 2. Give 0.7 if "

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from babel.core import Locale, get_global
 
-from povlib import formats, prices, published
+from povlib import formats, prices
 from povlib.errors import InputError, MissingData, suggestion
 from povlib.model.fitted import FOLDER
 from povlib.model.lognormal import fit_lognormal, shortfall_from
@@ -22,25 +23,38 @@ def _packaged() -> pd.DataFrame:
     return pd.read_csv(FOLDER / "countries.csv", index_col=["ppp", "year", "iso3"]).sort_index()
 
 
+@cache
+def _names() -> pd.Series:
+    return _packaged()["country"].groupby("iso3").first()
+
+
+@cache
+def _spellings() -> list[tuple[str, str]]:
+    """Each ISO3 code with each of its names: the World Bank's, Unicode's and a few more."""
+    known = [*((code, code) for code in _names().index), *_names().items()]
+    known += [(code, re.split(r",| \(| SAR", name)[0]) for code, name in _names().items()]
+    known += pd.read_csv(FOLDER / "other_names.csv", index_col="iso3")["name"].items()
+    for code in _names().index:
+        for short in get_global("territory_aliases").get(code, []):
+            known += [(code, short), (code, Locale("en").territories[short])]
+    return known
+
+
 def find_country(text: str) -> str:
     """The ISO3 code for a code or a name, whatever its case, accents and punctuation.
 
-    >>> find_country("nga"), find_country("Cote d'Ivoire"), find_country("Yemen")
-    ('NGA', 'CIV', 'YEM')
+    >>> find_country("nga"), find_country("Cote d'Ivoire"), find_country("The Gambia")
+    ('NGA', 'CIV', 'GMB')
     """
-    names = _packaged()["country"].groupby("iso3").first()
-    known = [*((code, code) for code in names.index), *names.items()]
-    known += [(code, re.split(r",| \(| SAR", name)[0]) for code, name in names.items()]
-    known += published.countries()["country"].items()
-    known += pd.read_csv(FOLDER / "other_names.csv", index_col="iso3")["name"].items()
-    found = sorted({code for code, name in known if _plain(name) == _plain(text)})
+    names, plain = _names(), _plain(text)
+    found = sorted({code for code, name in _spellings() if _plain(name) == plain})
     if len(found) == 1:
         return found[0]
     if found:
         choices = " or ".join(f"{code} ({names[code]})" for code in found)
         raise InputError(f"{text!r} could be {choices}. Give the code.")
-    holding = [name for name in names if len(text) > 3 and _plain(text) in _plain(name)]
-    hint = suggestion(text, [name for _, name in known])
+    holding = [name for name in names if len(plain) > 3 and plain in _plain(name)]
+    hint = suggestion(text, [name for _, name in _spellings() if len(name) > 2])
     hint = f" Did you mean {holding[0]!r}?" if len(holding) == 1 else hint
     raise InputError(f"There is no country {text!r}.{hint} Give a name, or a code such as NGA.")
 
@@ -57,7 +71,8 @@ def chosen_codes(countries: str | Iterable[str] | None) -> list[str]:
 
 
 def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
+    name = re.sub(r"\bthe\b| and ", "", name.casefold()).replace("saint", "st")
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name)))
 
 
 def fit_lineup(macro: str | Path, ppp: int) -> pd.DataFrame:
@@ -99,7 +114,7 @@ def places_in(
             fix = "Download other years with `povlib fetch --out DIR`, and give --macro DIR."
         held = f"{macro or 'povlib'} holds {years.min()} to {years.max()}"
         raise MissingData(f"There are no poverty figures for {year}: {held}. {fix}")
-    names = _packaged()["country"].groupby("iso3").first()
+    names = _names()
     places = table.loc[base].reindex(codes or names.index.union(table.loc[base].index))
     if codes and (absent := places.index[places["mu"].isna()].tolist()):
         raise InputError(

@@ -35,7 +35,8 @@ def national_cap(rates: ArrayLike, people: ArrayLike, target: float) -> float:
     0.04
     """
     corners = np.unique(np.append(np.asarray(rates), 0.0))  # it is linear between them
-    return float(np.interp(target, [capped_rate(rates, people, t) for t in corners], corners))
+    capped = np.minimum.outer(corners, np.asarray(rates))
+    return float(np.interp(target, np.average(capped, axis=1, weights=np.asarray(people)), corners))
 
 
 def national_cap_of(world: pd.DataFrame, target: float) -> float:
