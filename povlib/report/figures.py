@@ -16,7 +16,7 @@ def _panel(height: float, unit: Unit, language: Language, money: str) -> tuple[F
     axes = figure.subplots()
     sums, shares = (axes.xaxis, axes.yaxis) if money == "x" else (axes.yaxis, axes.xaxis)
     sums.set_label_text(unit.name)
-    sums.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    sums.set_major_locator(MaxNLocator(3 if money == "x" else 4, steps=[1, 2, 2.5, 5, 10]))
     sums.set_major_formatter(FuncFormatter(lambda amount, _: unit.write(amount) if amount else "0"))
     shares.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     shares.set_major_formatter(FuncFormatter(lambda share, _: language.exact_percent(share)))

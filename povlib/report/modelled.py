@@ -4,6 +4,8 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from povlib.errors import InputError, suggestion
 from povlib.results.stored import Results
 from povlib.surveys.describe.sources import builtin_names
@@ -45,4 +47,5 @@ def modelled_results(found: "ModelledCost") -> Results:
     tables = {"costs": found.costs.reset_index(), "targets": targets, "curves": curves}
     named = {"study": found.summary["country"], "policy": "gap", "budget": None, "checksums": {}}
     named["title"] = f"{found.summary['title']} {found.summary['year']}"
+    named["prices"] = {k: None if pd.isna(v) else v for k, v in found.summary["prices"].items()}
     return Results(found.summary | named, tables)

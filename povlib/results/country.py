@@ -1,6 +1,5 @@
 """Everything that a country's report shows, as aggregates."""
 
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -45,8 +44,6 @@ def country_results(
         "people": None if np.isnan(population(survey)) else population(survey),
         "cash_gap": survey.cash_gap,
         "gap_closed": np.average(np.minimum(*lacking), weights=scored.people),
-        "conversion": survey.conversion and asdict(survey.conversion),
-        "per_adult": survey.adults is not None,
     }
     if design:
         own = curves[curves["policy"] == design.policy]

@@ -1,5 +1,6 @@
 """The facts about a survey and a run that every output opens with."""
 
+from dataclasses import asdict
 from typing import Any
 
 from povlib.evaluation.evaluation import Evaluation
@@ -22,6 +23,8 @@ def describe(survey: Survey) -> dict[str, Any]:
         "predictors": [survey.labels.get(name) or name for name in survey.predictors],
         "prices": vars(survey.prices),
         "basis": survey.basis,
+        "conversion": survey.conversion and asdict(survey.conversion),
+        "per_adult": survey.adults is not None,
         "notes": list(survey.notes),
         "checksums": dict(survey.checksums),
     }

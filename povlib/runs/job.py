@@ -54,7 +54,7 @@ class Job:
         code = find_country(country)
         needing = [name for name in _SURVEY_ONLY if parameters[name] is not None]
         needing += [*parameters["options"], *["learner"] * (parameters["learner"] != "default")]
-        if needing := [name for name in needing if name != "ppp"]:
+        if needing := [name for name in needing if name not in ("ppp", "year")]:
             raise InputError(
                 f"{code} is modelled, with no survey for `{needing[0]}` to apply to. Leave that "
                 "out, or name a survey: `povlib studies` lists those built in."
