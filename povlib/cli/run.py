@@ -1,6 +1,7 @@
 """`povlib run`."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -39,27 +40,19 @@ def run(
     A country's name or ISO code, in place of a survey, gives a modelled report.
     """
     from povlib.evaluation.goal import Goal
+    from povlib.runs.in_process import in_this_process
     from povlib.runs.running import run as run_studies
 
     Goal.of(target, None, yearly_budget)
-    options |= flags.protocol(options, folds, holdout) | (
-        {} if target is None else {"target": target}
-    )
-    search = flags.parsed_grid(tune, grid)
-    outcome = run_studies(
-        surveys,
-        out=out,
-        jobs=jobs,
-        scheduler=scheduler,
-        yearly_budget=yearly_budget,
-        tiers=tiers,
-        design=design,
-        language=language,
-        learner=learner,
-        grid=search,
-        seed=seed,
-        **options,
-    )
+    options |= flags.protocol(options, folds, holdout)
+    options |= {"yearly_budget": yearly_budget, "tiers": tiers, "design": design}
+    options |= {"learner": learner, "grid": flags.parsed_grid(tune, grid), "seed": seed}
+    if target is not None:
+        options["target"] = target
+    with in_this_process() if jobs == 1 else nullcontext():
+        outcome = run_studies(
+            surveys, out=out, jobs=jobs, scheduler=scheduler, language=language, **options
+        )
     if json:
         print_json({"studies": outcome.to_dict(orient="index")})
     elif len(written := outcome.dropna(subset="report")):

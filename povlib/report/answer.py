@@ -30,7 +30,9 @@ def answer(subject: Subject) -> Iterator[str]:
         if units := [unit for unit in subject.whole if not unit.signed]:
             year, month = (unit.words(rule["cost"]) for unit in units)
             words.append(
-                say("At the survey’s prices the cost is {year}, or {month}.", year=year, month=month)
+                say(
+                    "At the survey’s prices the cost is {year}, or {month}.", year=year, month=month
+                )
             )
         if subject.whole:
             each = subject.personal[-1].words(rule["cost"])

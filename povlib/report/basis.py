@@ -113,7 +113,9 @@ def survey_rows(summary: Mapping[str, Any], language: Language) -> Iterator[Row]
         by = say("the column “{name}”", name=name) if name else _factor(factor["value"], language)
         about = label(factor["name"])
         if factor["source"]:
-            about = ", ".join(filter(None, [about, say("source: {name}", name=label(factor["source"]))]))
+            about = ", ".join(
+                filter(None, [about, say("source: {name}", name=label(factor["source"]))])
+            )
         verb = say("divided by") if factor["divides"] else say("multiplied by")
         yield f"… {verb}", f"{by} ({about})" if about else by
 

@@ -15,6 +15,7 @@ from nbformat import NotebookNode
 from traitlets.config import Config
 
 from povlib.errors import InputError, MissingData
+from povlib.runs.in_process import ENGINE
 
 _PACKAGE = Path(__file__).parents[1]
 # One thread, so that results are the same however many notebooks run at once.
@@ -45,17 +46,18 @@ def read_notebook(name: str) -> NotebookNode:
 
 
 def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path) -> NotebookNode:
-    """Run a notebook in a new kernel that works in `folder`. Bad input raises InputError."""
+    """Run a notebook in `folder`, as a rule in a new kernel. Bad input raises InputError."""
     # Socket files, where the system has them, so that no kernel listens on a port.
     folders = [tempfile.gettempdir(), "/tmp"] if os.name == "posix" else []
     fit = [f for f in folders if len(os.fsencode(f)) <= _LONGEST_FOLDER and os.access(f, os.W_OK)]
     with tempfile.TemporaryDirectory(dir=fit[0] if fit else None) as sockets:
         transport = {"transport": "ipc", "ip": f"{sockets}/kernel"} if fit else {}
         try:
-            return papermill.execute_notebook(
+            executed = papermill.execute_notebook(
                 notebook,
                 None,
                 dict(parameters),
+                engine_name=ENGINE.get(),
                 kernel_name="python3",
                 language="python",
                 progress_bar=False,
@@ -69,3 +71,5 @@ def execute(notebook: NotebookNode, parameters: Mapping[str, Any], folder: Path)
             if error.ename in (InputError.__name__, MissingData.__name__):
                 raise InputError(error.evalue) from None
             raise
+    executed.metadata.papermill.input_path = None  # it would hold a second copy of the notebook
+    return executed
