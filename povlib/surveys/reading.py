@@ -290,12 +290,11 @@ def _read_study(located: Located, given: dict[str, Any]) -> Survey:
     else:
         tables = open_tables(located)
     if remote := study.remote:
-        path = located.require(remote.points.path if remote.points else str(remote.raster))
-        place = remote.point_latitude, remote.point_longitude
-        points = remote.points and Points(
-            open_table(path, remote.points.layout), *place, remote.bands
-        )
-        tables = replace(tables, remote=points or path)
+        maps: list[Path | Points] = [*map(located.require, remote.raster)]
+        if remote.points:
+            table = open_table(located.require(remote.points.path), remote.points.layout)
+            maps.append(Points(table, remote.point_latitude, remote.point_longitude))
+        tables = replace(tables, remote=maps)
     study = _amended(study, given)
     survey = build_survey(study, tables, ppp=given.get("ppp"), line=given.get("line"))
     if "predictors" in given:

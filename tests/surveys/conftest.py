@@ -97,14 +97,12 @@ def replication(tmp_path, table):
 def write_raster():
     rasterio = pytest.importorskip("rasterio")
 
-    def write(path, values, *, crs="EPSG:4326", corner=(0.0, 8.0), step=0.01):
+    def write(path, values, *, crs="EPSG:4326", corner=(0.0, 8.0), step=0.01, **profile):
         bands, height, width = values.shape
         transform = rasterio.Affine(step, 0, corner[0], 0, -step, corner[1])
-        shape = {"count": bands, "height": height, "width": width, "dtype": "float32"}
-        with rasterio.open(
-            path, "w", driver="GTiff", crs=crs, transform=transform, nodata=-1, **shape
-        ) as raster:
-            raster.write(values.astype("float32"))
+        profile = {"dtype": "float32", "nodata": -1, "transform": transform} | profile
+        with rasterio.open(path, "w", "GTiff", width, height, bands, crs, **profile) as raster:
+            raster.write(values.astype(profile["dtype"]))
         return path
 
     return write

@@ -20,6 +20,7 @@ REAL = {  # households, and people poor at $2.15 and at $3.00, in percent
     "sen_2018": (7156, 9.20, 19.18),
     "tgo_2018": (6171, 28.21, 35.17),
 }
+BEYOND = {"nam_2015": (10090, 15.62), "uga_2019": (3074, 39.19)}
 
 
 @pytest.fixture
@@ -164,7 +165,8 @@ def test_an_optional_roster(study, folder):
 
 def test_built_in_studies_are_listed_without_their_files(tmp_path):
     table = povlib.studies(tmp_path).set_index("name")
-    assert len(table) == 13
+    assert {*povlib.book_studies(), "tgo_2021", "vnm_1998", "simulated"} < set(table.index)
+    assert povlib.book_studies() == sorted([*REAL, *BEYOND])
     assert not table["present"][list(REAL)].any()
     for name in ("EHCVM_welfare_tgo2018.dta", "ehcvm_menage_TGO2018.csv"):
         (tmp_path / name).touch()
@@ -179,10 +181,23 @@ def test_the_demonstration_survey():
 
 @pytest.mark.parametrize("name", REAL)
 def test_real_surveys(surveys, name):
-    survey, converted = (povlib.read_survey(name, data=surveys, ppp=ppp) for ppp in (None, 2021))
-    rates = [round(100 * one.poverty_rate, 2) for one in (survey, converted)]
-    assert (len(survey), *rates) == REAL[name]
-    assert len(survey.notes) <= 4
+    survey = povlib.read_survey(name, data=surveys, ppp=2021)
+    before = survey.consumption / survey.conversion.factors[-1].value
+    rates = np.average(before < 2.15, weights=survey.people), survey.poverty_rate
+    assert (len(survey), *np.round(100 * np.array(rates), 2)) == REAL[name]
+    absent = " ".join(note for note in survey.notes if "was not found" in note)
+    assert ("children" in survey.predictors) != ("roster" in absent)
+    assert bool(survey.blocks) != ("goods" in absent)
+    assert not any("cash" in note or "money" in note for note in survey.notes)
+    if survey.blocks:  # the goods module and the dwelling's file are separate records of a TV
+        agree = (survey.predictors["tv"] == "yes") == survey.predictors["owns_television"]
+        assert agree.mean() > 0.99
+
+
+@pytest.mark.parametrize("name", BEYOND)
+def test_beyond_west_africa(surveys, name):
+    survey = povlib.read_survey(name, data=surveys)
+    assert (len(survey), round(100 * survey.poverty_rate, 2)) == BEYOND[name]
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ class Tables:
     main: Table
     others: Sequence[Joined] = ()
     modules: Mapping[str, Joined] = field(default_factory=dict)  # the roster among them
-    remote: Path | Points | None = None
+    remote: Sequence[Path | Points] = ()
 
     def __iter__(self) -> Iterator[Table]:
         joined = [*self.others, *self.modules.values()]
@@ -77,8 +77,9 @@ def build_survey(
         notes.append("No size was named, so every household counts as 1 person.")
     cluster, stratum = design.nested(cluster[kept], stratum[kept], notes)
     cluster_ids = identifiers(clusters).iloc[kept].reset_index(drop=True) if clusters else None
-    place = [study.remote.latitude, study.remote.longitude] if study.remote else []
-    coordinates = [numbers_in(columns[name].take(kept), study.missing) for name in place]
+    places = [answers.pop(name) for name in (study.remote.questions if study.remote else ())]
+    coordinates = [numbers_in(one.column.take(kept), one.question.missing) for one in places]
+    recipes = recipes.only(answers) if places else recipes
     columns.clear()
 
     questions = {name: answer.question for name, answer in answers.items()}
@@ -127,6 +128,8 @@ def build_survey(
             longitude=coordinates[1],
             bands=study.remote.bands,
             max_distance_km=study.remote.max_distance_km,
+            within_km=study.remote.within_km,
+            quantised=study.remote.quantised,
         )
     return survey
 
@@ -145,15 +148,12 @@ def _columns(
     """The columns by their names in the files; the answers and recipes; the households to keep."""
     if recipe.per == "household" and not study.size:
         raise InputError(f"{study.name}: consumption is the household's, so name its `size`.")
-    questions = study.predictors | {
-        name: question for name, question in study.extras.items() if name not in study.predictors
-    }
+    questions = study.questions
     plain = {name: q.column or name for name, q in questions.items() if not q.from_module}
     codes = [*study.id, *study.cluster, *study.strata]
     codes += [key for module in tables.modules.values() for key in module.keys]
     codes += [plain[name] for name in plain if questions[name].kind in ("category", "ticked")]
-    place = [study.remote.latitude, study.remote.longitude] if study.remote else []
-    amounts = [*columns_needed(study, recipe), study.weight, study.size, study.test_column, *place]
+    amounts = [*columns_needed(study, recipe), study.weight, study.size, study.test_column]
     names = list(dict.fromkeys([*filter(None, amounts), *codes, *plain.values()]))
     columns, keep = gather(tables.main, tables.others, names, codes, notes)
     answers = [

@@ -62,10 +62,9 @@ def open_replication(study: Study, paths: list[Path]) -> tuple[Study, Table]:
     predictors = study.predictors or {n: q for n, q in questions.items() if n not in left_out}
     size = next((name for name in _SIZES if name in train), None)
     identifier = next((name for name in _IDS if name in train), None)
-    asked = [q.column or name for name, q in (predictors | study.extras).items()]
-    place = [study.remote.latitude, study.remote.longitude] if study.remote else []
+    asked = [q.column or name for name, q in (predictors | study.questions).items()]
     design = [*study.id, *study.cluster, *study.strata, *filter(None, [size, identifier])]
-    names = list(dict.fromkeys([OUTCOME, WEIGHT, *design, *place, *asked]))
+    names = list(dict.fromkeys([OUTCOME, WEIGHT, *design, *asked]))
 
     def sample(table: Table) -> pd.DataFrame:
         columns = table.read(names, limit=limits.HOUSEHOLDS)

@@ -13,6 +13,7 @@ import pandas as pd
 from povlib.errors import InputError, MissingData, suggestion
 from povlib.surveys.describe.study import Module, Study
 from povlib.surveys.describe.study_file import BUILT_IN, load_study
+from povlib.surveys.describe.tiles import files_read
 from povlib.tables.opening import existing_file
 from povlib.tables.table import damage_reported
 
@@ -64,7 +65,7 @@ class Located:
         for module in study.every_module.values():
             paths += [] if module.optional else _paths(module)
         if study.remote:
-            paths += filter(None, [study.remote.raster])
+            paths += study.remote.raster
             paths += [study.remote.points.path] if study.remote.points else []
         return paths
 
@@ -98,7 +99,15 @@ class Located:
 
     def checksums(self) -> dict[str, str]:
         optional = [path for module in self.modules().values() for path in _paths(module)]
-        return file_checksums([*self.texts, *map(self.require, [*self.needed(), *optional])])
+        rasters = self.study.remote.raster if self.study.remote else ()
+        files = [
+            file
+            for path in (*self.needed(), *optional)
+            for file in (
+                files_read(self.require(path)) if path in rasters else [self.require(path)]
+            )
+        ]
+        return file_checksums([*self.texts, *files])
 
 
 def _paths(module: Module) -> list[str]:

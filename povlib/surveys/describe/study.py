@@ -234,18 +234,27 @@ Questions = Annotated[dict[str, Question], BeforeValidator(_named)]
 class Remote(Part):
     latitude: str
     longitude: str
-    raster: str | None = None
+    module: str | None = None
+    raster: Several[str] = ()
     points: Annotated[File, _short_for("path")] | None = None
     point_latitude: str = "latitude"
     point_longitude: str = "longitude"
     bands: Several[str] = ()
     max_distance_km: Positive = 10.0
+    within_km: Several[Annotated[float, Field(gt=0, le=200)]] = ()
+    quantised: bool | None = None
 
     @model_validator(mode="after")
-    def _one_of_two(self) -> Self:
-        return self._require(
-            (self.raster is None) != (self.points is None), "give either `raster` or `points`"
-        )
+    def _has_a_map(self) -> Self:
+        return self._require(self.raster or self.points, "give a `raster`, or `points`")
+
+    @property
+    def questions(self) -> dict[str, Question]:
+        """The coordinates, under names that no predictor has. No `Survey` keeps them."""
+        return {
+            f"remote.{key}": Question(column=column, module=self.module, kind="quantity")
+            for key, column in (("latitude", self.latitude), ("longitude", self.longitude))
+        }
 
 
 class Study(Part):
@@ -294,6 +303,8 @@ class Study(Part):
         self._require(self.adults or not per_adult, "`per: adult` needs the column of `adults`")
         self._require(self.size or not self.adults, "`adults` needs the `size`, to count cash")
         modules = self.every_module
+        places = self.remote and modules.get(self.remote.module or "")
+        self._require(not (places and places.optional), "`remote.module` cannot be `optional`")
         for file in self.files:
             self._require(file.unmatched != "none", "`unmatched: none` is for `modules`")
         joined = [file for module in modules.values() for file in module.join]
@@ -302,12 +313,18 @@ class Study(Part):
             self._require(keys, f"{file.path} needs `keys`, or the study an `id`")
             alike = len(file.keys_in_file) in (0, len(keys))
             self._require(alike, f"{file.path} needs one of `keys_in_file` for each of its `keys`")
-        for name, question in (self.predictors | self.extras).items():
+        for name, question in self.questions.items():
             if (module := question.from_module) and module not in modules:
                 wanted = f"{module!r} among the `modules`" if question.module else "a `roster`"
                 wanted += ", or its `module`" if self.modules and not question.module else ""
                 raise ValueError(f"{name!r} needs {wanted}")
         return self
+
+    @property
+    def questions(self) -> dict[str, Question]:
+        """The predictors, the other extras, and the coordinates."""
+        extras = {name: one for name, one in self.extras.items() if name not in self.predictors}
+        return self.predictors | extras | (self.remote.questions if self.remote else {})
 
     def pattern(self, path: str) -> str:
         country, year = self.country or "", str(self.year or "")
