@@ -59,7 +59,7 @@ def cost(
     from povlib.language import Language
     from povlib.output import refuse_to_overwrite, write_csv
     from povlib.results.summary import summarise
-    from povlib.surveys.reading import read_survey
+    from povlib.surveys.reading import read_with
 
     Goal.of(target, budget, yearly_budget)
     words, chosen = Language(language), chosen_design(design, tiers)
@@ -69,12 +69,7 @@ def cost(
     )
     if transfers:
         refuse_to_overwrite(transfers, survey, design)
-    read = read_survey(survey, **options)
-    if unread := [
-        name for name in by or [] if name not in (*read.predictors, *read.extras, DECILE)
-    ]:
-        options["extras"] = ",".join(filter(None, [options.get("extras"), *unread]))
-        read = read_survey(survey, **options)
+    read = read_with(survey, [name for name in by or [] if name != DECILE], options)
     print_notes(read.notes)
     goal = Goal.on(read, target, budget, yearly_budget)
     evaluation = evaluate(

@@ -119,6 +119,11 @@ class Curve:
             self._draws[target] = _where_falls_to(rate, target + _ROUNDING, cost, otherwise=np.inf)
         return self._draws[target].copy()
 
+    def matching_draws(self, targets: Floats) -> Floats:
+        """As `cost_draws`, with a target for each resample."""
+        cost, rate = self._resampled_curve
+        return _where_falls_to(rate - targets[:, None], _ROUNDING, cost, otherwise=np.inf)
+
     def rate_draws(self, budget: float) -> Floats:
         """The poverty rate at a budget in each resample."""
         cost, rate = self._resampled_curve

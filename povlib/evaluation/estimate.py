@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from povlib.arrays import Floats
-from povlib.evaluation.bootstrap import interval
+from povlib.evaluation.bootstrap import Bootstrap, interval
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,12 @@ class Estimate:
         """
         low, high = self.interval
         return {name: self.value, f"{name}_low": low, f"{name}_high": high}
+
+
+def ratio_estimate(bootstrap: Bootstrap, above: Floats, below: Floats) -> Estimate:
+    """sum(above) / sum(below) over the households; NaN for 0 / 0."""
+    value = above.sum() / below.sum() if below.any() else np.nan
+    return Estimate(float(value), bootstrap.ratio(above, below))
 
 
 def total(estimates: Iterable[Estimate]) -> Estimate:

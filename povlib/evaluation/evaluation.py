@@ -127,8 +127,8 @@ class Evaluation:
         """Who is reached and who is left out, with 95% intervals: one row a group.
 
         The measures are ``coverage`` (the share of people paid anything), ``mean_transfer``,
-        ``budget_share``, ``rate_before`` and ``rate_after``. Groups of under ten households are
-        pooled.
+        ``budget_share``, ``rate_before``, ``rate_after`` and ``exclusion_error`` (the share of
+        the poor who get nothing). Groups of under ten households are pooled.
 
         Parameters
         ----------
@@ -199,6 +199,12 @@ def cost_estimate(evaluation: Evaluation, policy: str, target: float) -> Estimat
     curve = evaluation._curves[policy]
     dial = curve.crossing(target)
     return Estimate(np.nan if dial is None else curve.at(dial).cost, curve.cost_draws(target))
+
+
+def matching_cost(evaluation: Evaluation, policy: str, rate: Estimate) -> Estimate:
+    """The cost of a poverty rate that is itself measured on these households, and so varies."""
+    cost = cost_estimate(evaluation, policy, rate.value).value
+    return Estimate(cost, evaluation._curves[policy].matching_draws(rate.draws))
 
 
 def mean_estimate(evaluation: Evaluation, values: Floats) -> Estimate:

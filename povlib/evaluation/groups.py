@@ -1,6 +1,7 @@
 """Who gets the money, and who stays poor, group by group."""
 
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from povlib.arrays import Floats
 from povlib.errors import InputError, suggestion
 from povlib.evaluation.bootstrap import Bootstrap
-from povlib.evaluation.estimate import Estimate
+from povlib.evaluation.estimate import ratio_estimate
 from povlib.measures import is_poor, weighted_quantile
 from povlib.surveys.survey import Survey
 
@@ -30,9 +31,7 @@ def group_table(
         "rate_after": is_poor(survey.consumption + transfers / survey.cash, survey.line),
     }
 
-    def ratio(above: Floats, below: Floats) -> Estimate:
-        value = above.sum() / below.sum() if below.any() else np.nan
-        return Estimate(float(value), bootstrap.ratio(above, below))
+    ratio = partial(ratio_estimate, bootstrap)
 
     def row(grouping: str, group: str, members: np.ndarray) -> dict[str, Any]:
         own = people * members
@@ -41,6 +40,8 @@ def group_table(
         found |= ratio(own * transfers, people * transfers).columns("budget_share")
         for name, values in measures.items():
             found |= ratio(own * values, own).columns(name)
+        poor = own * measures["rate_before"]
+        found |= ratio(poor * (transfers == 0), poor).columns("exclusion_error")
         # No resample can show what the sample happened to miss, so bound a zero exactly.
         if found["rate_after"] == 0 < found["rate_before"]:
             found["rate_after_high"] = 1 - 0.025 ** (np.sum(own**2) / own.sum() ** 2)

@@ -11,6 +11,7 @@ from povlib.output import whole_folder
 from povlib.plots.style import LOOK
 from povlib.report import basis, sections
 from povlib.report.answer import answer
+from povlib.report.audit import AuditReport
 from povlib.report.modelled import modelled_results
 from povlib.report.page import Page
 from povlib.report.subject import Subject
@@ -80,13 +81,15 @@ def write_report(results: "Results | ModelledCost", out: str | Path, language: s
     Parameters
     ----------
     results
-        What :func:`analyse` or :func:`read_results` gives, or :func:`estimate` for one country.
+        What :func:`analyse`, :func:`audit` or :func:`read_results` gives, or :func:`estimate` for
+        one country.
     out
         The folder to write to. Other files in it stay.
     language
         ``"en"`` or ``"fr"``. The tables' column names are English in either.
     """
-    report = Report(results, language)
+    audited = isinstance(results, Results) and results.summary.get("kind") == "audit"
+    report = (AuditReport if audited else Report)(results, language)  # type: ignore[arg-type]
     with whole_folder(out) as draft:
         write_results(report.results, draft)
         (draft / "report.html").write_text(report.html(), encoding="utf-8")

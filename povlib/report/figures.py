@@ -72,3 +72,15 @@ def consumption(bars: pd.DataFrame, line: float, unit: Unit, language: Language)
     axes.set(ylabel=say("Share of people"), xlim=(0, None))
     axes.legend()
     return figure
+
+
+def deciles(table: pd.DataFrame, language: Language) -> Figure:
+    figure = Figure(figsize=(7.2, 2.6), layout="constrained")
+    axes, say = figure.subplots(), language.say
+    names = [language.label(name).replace(" ", "\n", 1) for name in table["group"]]
+    axes.bar(names, table["coverage"], color=BLUE)
+    axes.vlines(names, table["coverage_low"], table["coverage_high"], color=BLACK, linewidth=1.4)
+    axes.set(xlabel=language.label(table["grouping"].iloc[0]), ylabel=say("People paid"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: language.percent(share, 0)))
+    axes.grid(axis="x", visible=False)
+    return figure

@@ -8,7 +8,7 @@ import pandas as pd
 from povlib.designs.design import Design
 from povlib.designs.policy import amounts_paid
 from povlib.evaluation.evaluation import Evaluation
-from povlib.evaluation.goal import Goal, population
+from povlib.evaluation.goal import Goal
 from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
 from povlib.measures import shortfall
 from povlib.results.histograms import histogram, transfer_sizes
@@ -41,7 +41,6 @@ def country_results(
     lacking = [shortfall(scored.consumption, scored.line) * scored.cash, transfers[policy]]
     summary = summarise(evaluation, goal) | {
         "policy": policy,
-        "people": None if np.isnan(population(survey)) else population(survey),
         "cash_gap": survey.cash_gap,
         "gap_closed": np.average(np.minimum(*lacking), weights=scored.people),
     }

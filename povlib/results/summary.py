@@ -1,10 +1,11 @@
 """The facts about a survey and a run that every output opens with."""
 
+import math
 from dataclasses import asdict
 from typing import Any
 
 from povlib.evaluation.evaluation import Evaluation
-from povlib.evaluation.goal import Goal
+from povlib.evaluation.goal import Goal, population
 from povlib.surveys.check.guards import target_notes
 from povlib.surveys.survey import Survey
 
@@ -17,6 +18,7 @@ def describe(survey: Survey) -> dict[str, Any]:
         "year": survey.year,
         "evidence": survey.evidence,
         "households": len(survey),
+        "people": None if math.isnan(population(survey)) else population(survey),
         "line": survey.line,
         "poverty_rate": survey.poverty_rate,
         "poverty_gap_index": survey.poverty_gap_index,

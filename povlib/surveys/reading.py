@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
@@ -144,6 +144,16 @@ def read_survey(
     located = sources.locate(source, data)
     _refuse_others(given, _FOR_STUDIES | ({"data"} if kind != "folder" else set()), str(source))
     return _read_study(located, given)
+
+
+def read_with(source: Source, columns: Sequence[str], reading: Mapping[str, Any]) -> Survey:
+    """A survey with these columns too, as extras where it would not have read them."""
+    survey = read_survey(source, **reading)
+    unread = [name for name in columns if name not in (*survey.predictors, *survey.extras)]
+    if not unread or isinstance(source, Survey) or survey.evidence == "simulated":
+        return survey
+    extras: dict[str, Any] = {"extras": [*_names(reading.get("extras")), *unread]}
+    return read_survey(source, **{**reading, **extras})
 
 
 def input_checksums(source: Source, *, data: str | Path | None = None, **_: Any) -> dict[str, str]:

@@ -1,0 +1,1 @@
+"""Score the programme that a country already has, beside our rules."""

@@ -1,0 +1,74 @@
+"""`povlib audit`."""
+
+import warnings
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from povlib.cli import learner_options as flags
+from povlib.cli.design_options import LanguageName
+from povlib.cli.printing import print_json, print_notes, print_table
+from povlib.cli.survey_options import SurveyArgument, with_survey_options
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def _switch(name: str, text: str) -> Any:
+    return typer.Option(f"--{name}", help=text)
+
+
+@with_survey_options
+def audit(
+    survey: SurveyArgument,
+    options: dict[str, Any],
+    paid: Annotated[str | None, _option("COL", "What each household gets now.")] = None,
+    score: Annotated[
+        str | None, _option("COL", "Or a formula's score: the lowest are paid.")
+    ] = None,
+    share: Annotated[float | None, _option("S", "The share of people that it pays.")] = None,
+    amount: Annotated[float | None, _option("X", "What each of them is paid.")] = None,
+    highest: Annotated[bool, _switch("highest", "The highest scores are paid.")] = False,
+    received: Annotated[bool, _switch("received", "Consumption includes the payments.")] = False,
+    blank_is_unpaid: Annotated[bool, _switch("blank-is-unpaid", "A blank gets nothing.")] = False,
+    per: Annotated[str | None, _option("person|household", "Whom the sums are for.")] = None,
+    period: Annotated[str | None, _option("day|week|month|year", "For how long.")] = None,
+    currency: Annotated[str | None, _option("line|local", "In which money.")] = None,
+    by: Annotated[
+        list[str] | None, _option("COL", "Break it down by a column; repeatable.")
+    ] = None,
+    policy: Annotated[list[str] | None, _option("NAME", "Repeatable. [default: all ten]")] = None,
+    seed: flags.Seed = 0,
+    out: Annotated[Path | None, _option("DIR", "Write report.html and its tables there.")] = None,
+    language: LanguageName = "en",
+    json: flags.Json = False,
+) -> None:
+    """Score the programme that a country already has, beside our rules."""
+    import povlib
+    from povlib.language import Language
+    from povlib.report.audit import AuditReport
+
+    Language(language)  # refuse an unknown one before the long work
+    options |= {"paid": paid, "score": score, "share": share, "amount": amount, "highest": highest}
+    options |= {"per": per, "period": period, "currency": currency, "received": received}
+    options |= {"blank_is_unpaid": blank_is_unpaid, "by": by, "policies": policy or None}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # they are the notes
+        results = povlib.audit(survey, seed=seed, **options)
+    print_notes(results.summary["notes"])
+    if out:
+        povlib.write_report(results, out, language)
+    if json:
+        tables = {name: results[name].to_dict("records") for name in ("deciles", "groups")}
+        for name in ("same_budget", "same_result"):
+            tables[name] = results[name].set_index("policy").to_dict("index")
+        print_json(results.summary | tables)
+        return
+    report = AuditReport(results, language)
+    print(report.title, *report.answer(), *filter(None, [results.summary["basis"]]), sep="\n")
+    breakdowns = [*report.breakdowns("deciles"), *report.breakdowns("groups")]
+    plain = [("", table) for table in (report.measures(), *breakdowns)]
+    for caption, table in (*plain, *report.comparisons()):
+        print(f"\n{caption}".rstrip(" "))
+        print_table([table.index.name, *table], table.itertuples(name=None))
