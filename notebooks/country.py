@@ -118,8 +118,7 @@ else:
     shown = names.replace("Everybody: Everybody", "Everybody").to_frame("Group")
     measures = {"rate_before": "Poor before", "coverage": "Paid", "rate_after": "Poor after"}
     for name, heading in measures.items():
-        rows = groups[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-        shown[heading] = [formats.with_interval(*row, formats.percent) for row in rows]
+        shown[heading] = formats.with_intervals(groups, name, formats.percent)
     caption = "Shares of people, with 95% intervals."
     pages.table(shown, caption=caption, evidence=evidence, sortable=True)
     pages.download(results["groups"], "groups.csv")

@@ -26,15 +26,15 @@ from povlib import formats, pages, published
 pages.start(globals())
 
 # %%
-benchmark = povlib.read_benchmark("costs")
-runs = benchmark["countries"].query("target == 0.01").set_index(["contender", "study"])
-names = studies.split(",") if isinstance(studies, str) else studies or runs.loc["paper"].index
-if unknown := set(names) - set(runs.loc["paper"].index):
+runs = povlib.read_benchmark("costs")["countries"]
+runs = runs.query("contender == 'paper' and held_out == 'households' and target == 0.01")
+names = studies.split(",") if isinstance(studies, str) else studies or runs["study"].tolist()
+if unknown := set(names) - set(runs["study"]):
     raise povlib.InputError(f"The paper's recipe was not run on {', '.join(sorted(unknown))}.")
 
 ours = pd.DataFrame([povlib.analyse(name, data=data).summary for name in names], names)
 theirs = published.countries().loc[ours["country"]].set_axis(ours.index)
-recipe, default = runs.loc["paper"].loc[ours.index], runs.loc["default"].loc[ours.index]
+recipe = runs.set_index("study").loc[ours.index]
 
 
 # %% tags=["hide-input"]
@@ -42,18 +42,13 @@ def whole(share):
     return formats.percent(share, 0)
 
 
-def written(table, name, write):
-    rows = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-    return pd.Series([formats.with_interval(*row, write) for row in rows], table.index)
-
-
 def by_survey(columns):
     return pd.DataFrame(columns).rename(ours["title"]).rename_axis("Survey")
 
 
 theirs = theirs.rename(columns={"usd_low": "usd_per_year_low", "usd_high": "usd_per_year_high"})
-sources = {"Published": theirs, "The paper's recipe, here": recipe, "Our default": default}
-in_paper, by_recipe, by_default = (part["usd_per_year"].sum() for part in sources.values())
+sources = {"Published": theirs, "The paper's recipe, here": recipe}
+in_paper, by_recipe = (part["usd_per_year"].sum() for part in sources.values())
 pages.paragraph(
     f"{'Broadly, yes' if abs(by_recipe / in_paper - 1) < 0.25 else 'Not closely'}. For "
     f"{formats.listing(ours['title'].str[:-5].tolist())}, the published costs add up to "
@@ -91,16 +86,14 @@ pages.download(shown, "poverty_rates.csv")
 # ## The costs, country by country
 #
 # This follows the paper's protocol: learn on 60% of each stratum's households, and score the rest.
-# It takes hours, so we read the results that [the benchmark](benchmark.py) stored. They differ a
-# little from the cross-fitted costs elsewhere in the book.
+# Its networks are slow to train, so we read the results that [the benchmark](benchmark.py) stored.
 
 # %%
 recipe_share = recipe["usd_per_year"] / theirs["usd_per_year"]
-default_share = default["usd_per_year"] / theirs["usd_per_year"]
 
 # %% tags=["hide-input"]
-figure, (axes,) = pages.panels(height=1.4 + 0.45 * len(ours))
-looks = [("grey", "s", -0.24), ("vermilion", "^", 0), ("blue", "o", 0.24)]
+figure, (axes,) = pages.panels(height=1.4 + 0.36 * len(ours))
+looks = [("grey", "s", -0.16), ("vermilion", "^", 0.16)]
 for (label, part), (colour, marker, shift) in zip(sources.items(), looks, strict=True):
     share = part.filter(like="usd_per_year").div(theirs["usd_per_year"], axis="index")
     rows, colour = [row + shift for row in range(len(ours))], pages.COLOURS[colour]
@@ -111,31 +104,31 @@ axes.set_yticks(range(len(ours)), ours["title"].str[:-5])
 axes.set(xlabel="Share of the published cost", ylim=(len(ours) - 0.4, -0.6))
 axes.xaxis.set_major_formatter(pages.percent_ticks())
 figure.legend(loc="outside upper center", ncols=2)
-spans = [formats.interval(each.min(), each.max(), whole) for each in (recipe_share, default_share)]
+span = formats.interval(recipe_share.min(), recipe_share.max(), whole)
 pages.show(
     figure,
-    alt=f"Against each published cost, the paper's recipe needs {spans[0]} here, and our default "
-    f"{spans[1]}.",
+    alt=f"Here the paper's recipe needs {span} of each published cost.",
     caption="The gap rule's cost of a 1% poverty rate, with 95% intervals.",
     evidence=["published", "measured"],
 )
-shown = {label: written(part, "usd_per_year", formats.dollars) for label, part in sources.items()}
+shown = {
+    label: formats.with_intervals(part, "usd_per_year", formats.dollars)
+    for label, part in sources.items()
+}
 pages.table(
     by_survey(shown),
-    caption=f"Costs a year in 2023 US dollars. Ours are means of {benchmark.summary['holdouts']} "
-    "holdouts.",
+    caption="Costs a year in 2023 US dollars. Holdouts behind each of ours: "
+    f"{recipe['holdouts'].min():.0f}.",
     evidence=["published", "measured"],
 )
 columns = {label: part["usd_per_year"] for label, part in sources.items()}
 pages.download(by_survey(columns), "replication.csv")
 
 # %% tags=["hide-input"]
-dearer = ours["title"][default_share > 1].str[:-5].tolist()
 questions, columns = ours["predictors"].map(len), theirs["predictors"]
 pages.paragraph(
     f"Our build of the recipe is dearer than the published figure in {(recipe_share > 1).sum()} of "
-    f"{len(ours)}. Our default learner is dearer in {formats.listing(dearer)}. One reason to "
-    f"expect differences is the predictors: our files give "
+    f"{len(ours)}. One reason to expect differences is the predictors: our files give "
     f"{formats.interval(questions.min(), questions.max(), formats.number)} questions, where the "
     f"paper drew {formats.interval(columns.min(), columns.max(), formats.number)} columns from the "
     "full questionnaires. (A question with several answers makes several columns.)"
@@ -145,12 +138,13 @@ pages.paragraph(
 # There are two more. A holdout is noisy: a 1% target is decided by a few dozen scored households,
 # and we cannot know which the paper held out. And the paper searched for its networks' settings,
 # which the recipe above does not. So this comparison says whether the paper's figures are of the
-# right size. It cannot say whose learner is better: [the benchmark](benchmark.py) does that, with
-# everything else equal.
+# right size. [The benchmark](benchmark.py) sets our own learner against them, and against the
+# recipe with everything else equal.
 #
-# ## Does the search close the distance?
+# ## Does the search matter?
 
 # %%
+benchmark = povlib.read_benchmark("search")
 search = benchmark["search"].set_index("study")
 change = search["cost_with"] / search["cost_without"] - 1
 
@@ -160,25 +154,26 @@ grid = {
     for name, values in benchmark.summary["search"].items()
     if isinstance(values, list)
 }
+titles = povlib.studies().set_index("name")["title"]
 pages.paragraph(
-    f"We ran the search in {len(search)} countries, on {benchmark.summary['search_holdouts']} "
-    f"holdouts. It compared {formats.listing(grid['layers'])} layers of "
-    f"{formats.listing(grid['units'])} units at learning rates of "
-    f"{formats.listing(grid['learning_rates'])}, and then {formats.listing(grid['levels'])} "
-    f"quantile levels. On average it {'lowers' if change.mean() < 0 else 'raises'} the recipe's "
-    f"cost by {formats.percent(abs(change.mean()))}. So few countries cannot settle the matter, and "
-    "the paper's wider layers, which would take hours for each holdout here, might do better."
+    f"We ran the search in {formats.listing(titles[search.index].tolist())}. It compared "
+    f"{formats.listing(grid['layers'])} layers of {formats.listing(grid['units'])} units at "
+    f"learning rates of {formats.listing(grid['learning_rates'])}, and then "
+    f"{formats.listing(grid['levels'])} quantile levels. It "
+    f"{'lowers' if change.mean() < 0 else 'raises'} the recipe's cost by "
+    f"{formats.percent(abs(change.mean()))}. So small a trial cannot settle the matter, and the "
+    "paper's wider layers, which would take hours for each holdout here, might do better."
 )
 shown = {
     "Recipe, no search": search["cost_without"].map(formats.per_day),
     "With search": search["cost_with"].map(formats.per_day),
-    "Our saving, no search": written(search, "saving_without", whole),
-    "Our saving, with search": written(search, "saving_with", whole),
+    "Our saving, no search": formats.with_intervals(search, "saving_without", whole),
+    "Our saving, with search": formats.with_intervals(search, "saving_with", whole),
 }
-titles = povlib.studies().set_index("name")["title"]
 pages.table(
     pd.DataFrame(shown).rename(titles).rename_axis("Country"),
-    caption="Costs a person a day, and the default learner's saving on each, with 95% intervals.",
+    caption="Costs a person a day, and the default learner's saving on each, with 95% intervals. "
+    f"Holdouts: {benchmark.summary['search_holdouts']}.",
     evidence="measured",
 )
 pages.download(search, "search.csv")

@@ -44,17 +44,7 @@ def whole(share):
     return formats.percent(share, 0)
 
 
-def written(table, name, write):
-    rows = table[[name, f"{name}_low", f"{name}_high"]].to_numpy()
-    texts = [
-        write(value)
-        if write(low) == write(high)
-        else formats.with_interval(value, low, high, write)
-        for value, low, high in rows
-    ]
-    return pd.Series(texts, table.index)
-
-
+written = formats.with_intervals
 goal, gap, figure_of = formats.exact_percent(target), totals.loc["gap"], published.figure
 ends = formats.interval(gap["usd_per_year_low"], gap["usd_per_year_high"], formats.dollars)
 pages.paragraph(
@@ -126,8 +116,9 @@ pages.paragraph(
 # ## Does aiming at the rate help?
 #
 # With a perfect forecast, the rate rule must reach a poverty rate most cheaply. The paper found it
-# dearer than the gap rule, because it estimates a density less well than it does quantiles. Our two
-# rules read one fitted distribution, so neither has that handicap.
+# dearer than the gap rule, and suggests that a density is harder to learn than quantiles are.
+# ([The benchmark](benchmark.py) tries its learner on both.) Our two rules read one fitted
+# distribution, so neither has that handicap.
 
 # %% tags=["hide-input"]
 over_gap, rate = written(totals, "over_gap", formats.percent), totals.loc["rate"]

@@ -14,8 +14,11 @@ data = None  # the folder of surveys; by default POVLIB_DATA
 target = 0.01
 
 # %%
+from functools import cache
+
 import numpy as np
 import pandas as pd
+from matplotlib.ticker import LogLocator
 
 import povlib
 from povlib import formats, pages, published
@@ -31,6 +34,7 @@ if summary["poverty_rate"] <= target:
         "is nothing to pay. Give a lower target."
     )
 place = summary["title"].removesuffix(f" {summary['year']}")
+when = f"{place} in {summary['year']}" if summary["year"] else place
 line, evidence, goal = summary["line"], summary["evidence"], formats.exact_percent(target)
 in_dollars = costs["usd_per_year"].notna().any()
 money, write = ("usd_per_year", formats.dollars) if in_dollars else ("cost", formats.per_day)
@@ -51,7 +55,7 @@ write = write if in_dollars else daily
 ends = formats.interval(gap[f"{money}_low"], gap[f"{money}_high"], write)
 pages.title(f"What would it take in {place}?")
 pages.paragraph(
-    f"In {summary['title']}, {formats.percent(summary['poverty_rate'])} of people lived on less "
+    f"In {when}, {formats.percent(summary['poverty_rate'])} of people lived on less "
     f"than {daily(line)} a day. Bringing that down to {goal} would cost {write(gap[money])} "
     f"{period} (95% interval {ends}).",
     lead=True,
@@ -109,10 +113,14 @@ pages.paragraph(
 
 
 # %%
+@cache
+def learned(study, data):
+    return povlib.evaluate(study, data=data, policies="gap")
+
+
 @povlib.stored
 def check_the_forecast(study, data):
-    evaluation = povlib.evaluate(study, data=data, policies="gap")
-    scored, forecast = evaluation.scored, evaluation.forecast
+    scored, forecast = learned(study, data).scored, learned(study, data).forecast
     low, middle, high = (forecast.quantile(level) for level in (0.05, 0.5, 0.95))
     table = pd.DataFrame({"low": low, "middle": middle, "high": high})
     table["below_low"] = scored.consumption < low
@@ -131,10 +139,11 @@ ranges = tenths.index, tenths["low"], tenths["high"]
 axes.vlines(*ranges, color=blue, linewidth=7, alpha=0.35, label="5th to 95th percentile")
 axes.plot(tenths["middle"], "o", color=blue, label="Median")
 axes.axhline(line, color="black", linewidth=1, linestyle="--", label="Poverty line")
-axes.set(
-    xticks=tenths.index, xlabel="Tenth of households, from the lowest forecast", ylim=(0, None)
-)
-axes.set(ylabel=f"Consumption a person a day\n({unit})")
+axes.set(xticks=tenths.index, xlabel="Tenth of households, from the lowest forecast")
+axes.set(yscale="log", ylabel=f"Consumption a person a day\n({unit}, log scale)")
+axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+axes.yaxis.set_major_formatter("{x:,g}")
+axes.minorticks_off()
 axes.legend(loc="upper left")
 doubtful = int((tenths["low"] < line).sum())
 pages.show(
@@ -163,7 +172,7 @@ pages.paragraph(
 # %%
 @povlib.stored
 def rule_by_hand(study, data, target):
-    evaluation = povlib.evaluate(study, data=data, policies="gap")
+    evaluation = learned(study, data)
     scored, forecast = evaluation.scored, evaluation.forecast
 
     def top_up(level):
@@ -188,10 +197,10 @@ assert rule["apart"] < 0.001 and np.isclose(rule["cost"], costs.at["gap", "cost"
 # %% tags=["hide-input"]
 prices = summary["prices"]
 pages.paragraph(
-    f"The level is {formats.percent(rule['level'])}: each household is paid enough to leave it at "
-    f"most that chance of staying poor. The rule costs {daily(rule['cost'])} a person a day, "
-    f"{rule['cost'] / facts['shortfall']:.1f} times the poverty gap. Given that budget, povlib pays "
-    "every household the same as these few lines do."
+    f"The level is {formats.percent(rule['level'])}: each household is paid enough that, by the "
+    f"forecast, it has at most that chance of staying poor. The rule costs {daily(rule['cost'])} a "
+    f"person a day, {rule['cost'] / facts['shortfall']:.1f} times the poverty gap. Given that "
+    "budget, povlib pays every household the same as these few lines do."
 )
 if in_dollars:
     pages.paragraph(
@@ -223,7 +232,8 @@ figure, panels = pages.panels(4, height=6, sharex=True)
 for axes, policy in zip(panels, ["oracle", "gap", "binary_gap", "usi"], strict=True):
     bars = sizes[(sizes["policy"] == policy) & (sizes["high"] > 0)]
     draw_bars(axes, bars, line / 20, color=pages.policy_line(policy)["color"])
-    axes.set(title=f"{pages.policy_name(policy)}: pays {whole(paid[policy])}", xlim=(0, line))
+    axes.set(title=f"{pages.policy_name(policy)}: pays {whole(paid[policy])}")
+panels[-1].set_xlim(left=0)
 panels[-1].set_xlabel(f"Transfer a person a day ({unit})")
 figure.supylabel("Share of people", fontsize="medium")
 pages.show(

@@ -6,7 +6,10 @@ Every function writes a number that is not known (None or NaN) as a dash.
 import math
 from collections.abc import Callable
 from functools import wraps
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = [
     "MISSING",
@@ -20,6 +23,7 @@ __all__ = [
     "percent",
     "times",
     "with_interval",
+    "with_intervals",
 ]
 
 MISSING = "–"
@@ -153,6 +157,16 @@ def with_interval(
     """
     ends = interval(low, high, write)
     return write(value) if MISSING in (ends, write(value)) else f"{write(value)} ({ends})"
+
+
+def with_intervals(table: "pd.DataFrame", name: str, write: Callable[..., str]) -> "pd.Series":
+    """A `table`'s column `name`, by `write`, with the ends in `name_low` and `name_high`."""
+    ends = table[[name, f"{name}_low", f"{name}_high"]]
+    return ends.apply(lambda row: _unless_exact(write, *row), axis="columns")
+
+
+def _unless_exact(write: Callable[..., str], value: float, low: float, high: float) -> str:
+    return write(value) if write(low) == write(high) else with_interval(value, low, high, write)
 
 
 def listing(names: list[str]) -> str:
