@@ -11,8 +11,6 @@ from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import SurveyArgument, with_survey_options
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
-
     import pandas as pd
 
     from povlib.designs.money import Money
@@ -108,11 +106,11 @@ def _print_costs(summary: dict[str, Any], costs: "pd.DataFrame", money: "Money")
     else:
         goal = say("What {budget} buys", budget=money.budget(summary))
     print(say("{goal}, in {unit}, with 95% intervals.", goal=goal, unit=money.unit))
-    scored = words.number(summary["scored"])
-    print(say("{count} households were scored, by {how}.", count=scored, how=summary["protocol"]))
+    scored, how = words.number(summary["scored"]), words.label(summary["protocol"])
+    print(say("{count} households were scored, by {how}.", count=scored, how=how))
     print()
     unmet = say("over budget") if at_budget else say("unreachable")
-    daily = _written(costs, "cost", money.daily, money)
+    daily = words.column(costs, "cost", money.daily)
     table = {
         say("Policy"): costs.index,
         say("A person a day"): daily.where(costs["cost"].notna(), unmet),
@@ -123,13 +121,15 @@ def _print_costs(summary: dict[str, Any], costs: "pd.DataFrame", money: "Money")
         not abroad or money.is_local or summary["yearly_budget"] or "design" in summary
     ):
         heading = say("A year, {currency}", currency=money.currency)
-        table[heading] = _written(costs, "local_per_year", words.money, money)
+        table[heading] = words.column(costs, "local_per_year", words.money)
     elif abroad:
-        table[say("A year, 2023 US$")] = _written(costs, "usd_per_year", words.dollars, money)
-    left = _written(costs, "post_rate", words.percent, money)
+        table[say("A year, 2023 US$")] = words.column(costs, "usd_per_year", words.dollars)
+    left = words.column(costs, "post_rate", words.percent)
     table[say("Still poor")] = left if at_budget else costs["post_rate"].map(words.percent)
     table[say("Gap index left")] = costs["post_gap_index"].map(words.percent)
     print_table(list(table), zip(*table.values(), strict=True))
+    if not at_budget and (yearly := costs["local_per_year"].iloc[0]) > 0:
+        print(f"{costs.index[0]}: {money.totals(yearly)}")
     for name, note in costs["note"].dropna().items():
         print(f"{name}: {note}")
 
@@ -138,23 +138,15 @@ def _print_groups(groups: "pd.DataFrame", money: "Money") -> None:
     words, say = money.language, money.language.say
 
     def shares(name: str, decimals: int = 0) -> "pd.Series":
-        return _written(groups, name, lambda share: words.percent(share, decimals), money)
+        return words.column(groups, name, lambda share: words.percent(share, decimals))
 
     table = {
-        say("By"): groups["grouping"],
-        say("Group"): groups["group"],
+        say("By"): groups["grouping"].map(words.label),
+        say("Group"): groups["group"].map(words.label),
         say("People paid"): shares("coverage"),
-        say("Mean transfer"): _written(groups, "mean_transfer", money.daily, money),
+        say("Mean transfer"): words.column(groups, "mean_transfer", money.daily),
         say("Share of budget"): shares("budget_share"),
         say("Poor before"): shares("rate_before"),
         say("Poor after"): shares("rate_after", 1),
     }
     print_table(list(table), zip(*table.values(), strict=True), words=2)
-
-
-def _written(
-    table: "pd.DataFrame", name: str, write: "Callable[..., str]", money: "Money"
-) -> "pd.Series":
-    """A column with its interval, from the columns `name`, `name_low` and `name_high`."""
-    ends = table[[name, f"{name}_low", f"{name}_high"]]
-    return ends.apply(lambda row: money.language.with_interval(*row, write), axis="columns")

@@ -73,5 +73,11 @@ def fit(
     files, say = words.listing([str(name) for name in (out, scorecard) if name]), words.say
     print(*promise_lines(rule.summary, words), *filter(None, [words.notice]), sep="\n")
     print(say("Wrote {files}. A registry needs these columns:", files=files), end="\n\n")
-    rows = [(row.column, words.label(row.label)) for row in rule.questions.itertuples()]
-    print_table([say("Column"), say("Question")], rows, words=2)
+    modules = rule.summary["modules"]
+    table = {
+        say("Column"): rule.questions["column"],
+        say("Question"): rule.questions["label"].map(words.label),
+    }
+    if modules:
+        table[say("Or built from")] = [modules.get(name, "") for name in rule.summary["questions"]]
+    print_table(list(table), zip(*table.values(), strict=True), words=3)

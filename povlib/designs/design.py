@@ -16,13 +16,21 @@ from povlib.tables.opening import existing_file
 
 MOST_TIERS = 20
 _LIMITS = ("minimum", "maximum", "household_cap", "rounding")
-_MOST_LINES = {"person": 10, "household": 100}  # a payment above so many is in the wrong unit
+# In poverty lines. A payment beyond these is in the wrong unit, or has a separator in its digits.
+_LEAST_LINES, _MOST_LINES = 0.003, {"person": 10, "household": 100}
 
 
 class Stated(Record):
     currency: str
     period: Period
     per: Per | None = None
+
+    @classmethod
+    def usual(cls, prices: Prices) -> Self:
+        """How learned amounts are written."""
+        if prices.local_per_unit:
+            return cls(currency="local", period="month")
+        return cls(currency="line", period="day")
 
     def daily(self, prices: Prices) -> float:
         """What one of this currency, in each period, is in the line's units a day."""
@@ -157,9 +165,7 @@ class Design(Record):
             for name, s in self._stated.items()
         }
         if amounts:
-            usual = Stated(currency="local", period="month")
-            usual = usual if known.local_per_unit else Stated(currency="line", period="day")
-            stated = self.rounding or usual
+            stated = self.rounding or Stated.usual(known)
             said["amounts"] = words("amounts", [a / stated.daily(known) for a in amounts], stated)
         forms = {
             "amounts": say("Besides nothing, it pays {sum}."),
@@ -170,27 +176,32 @@ class Design(Record):
         }
         lines = [form.format(sum=said[name]) for name, form in forms.items() if name in said]
         if self.tiers and not amounts:
-            one, several = (
-                "It pays {count} learned amount.",
-                "It pays up to {count} learned amounts.",
-            )
-            lines.insert(0, language.plural(one, several, self.tiers))
+            lines.insert(0, say("It learns its amounts: at most {count}.", count=self.tiers))
+        whose = {name: self._per(name) for name in self._stated}
+        tops = {whose[name] for name in ("maximum", "household_cap") if name in whose}
+        if tops - {whose.get("minimum")} and self.minimum:
+            lines.append(say("Where a household's size sets them at odds, the minimum gives way."))
+        if "household" in tops and whose.get("rounding") == "person":
+            lines.append(say("A household too large for one such multiple each gets nothing."))
         return lines
 
 
 def _check(menu: Menu, line: float) -> None:
-    """Sums for the same payee must agree, and none that is paid may dwarf the line."""
-    paid = [("amounts", Daily(value=value, per=menu.per)) for value in menu.amounts or ()]
-    paid += [(name, getattr(menu, name)) for name in ("minimum", "rounding") if getattr(menu, name)]
-    for name, own in paid:
-        if own.value > _MOST_LINES[own.per] * line:
+    """Sums must be of a likely size, and those for the same payee must agree."""
+    sums = [("amounts", Daily(value=value, per=menu.per)) for value in menu.amounts or ()]
+    sums += [(name, getattr(menu, name)) for name in _LIMITS if getattr(menu, name)]
+    tops = [(name, most) for name, most in sums if name in ("maximum", "household_cap")]
+    for name, own in sums:
+        lines, is_top = own.value / line, (name, own) in tops
+        tiny = lines < _LEAST_LINES and name != "rounding"
+        if tiny or (lines > _MOST_LINES[own.per] and not is_top):
+            size = f"under {_LEAST_LINES:.1%} of" if tiny else f"{lines:,.0f} times"
             raise InputError(
-                f"The design's `{name}` comes to {own.value / line:,.0f} times the poverty line "
-                f"for a {own.per}. Check its `currency`, `period` and `per`."
+                f"In the design's `{name}`, a sum for a {own.per} is {size} the poverty line. "
+                "Check its `currency`, `period` and `per`, and write 2500 with no separator."
             )
-        for other in ("maximum", "household_cap"):
-            most = getattr(menu, other)
-            if most and most.per in (own.per, "household") and own.value > most.value * (1 + 1e-9):
+        for other, most in [] if is_top else tops:
+            if most.per in (own.per, "household") and own.value > most.value * (1 + 1e-9):
                 raise InputError(f"The design's `{name}` is above its `{other}`. Change one.")
     least, step = (s.value if s and s.per == menu.per else 0 for s in (menu.minimum, menu.rounding))
     for amount in menu.amounts or ():

@@ -38,14 +38,24 @@ class Money:
             return self.language.number(amount, 0 if self.line >= 100 else 2)
         return self.language.per_day(amount)
 
+    def title(self, text: str) -> str:
+        """A survey's title, in which a built-in country's name may be followed by a year."""
+        name = text.rstrip("0123456789 ")
+        return self.language.label(name) + text.removeprefix(name)
+
+    def totals(self, yearly: float) -> str:
+        year, month = (self.language.money(yearly / n, self.prices.currency) for n in (1, 12))
+        return self.language.say(
+            "In local currency, that is {year} a year, or {month} a month.", year=year, month=month
+        )
+
     def heading(self, summary: Mapping[str, Any]) -> str:
         words = self.language
+        kinds = {"measured": words.say("measured"), "simulated": words.say("simulated")}
         return words.say(
             "{title} ({evidence}): {households} households, {rate} of people below {line}.",
-            title=words.label(summary["title"]),
-            evidence=words.say("measured")
-            if summary["evidence"] == "measured"
-            else words.say("simulated"),
+            title=self.title(summary["title"]),
+            evidence=kinds[summary["evidence"]],
             households=words.number(summary["households"]),
             rate=words.percent(summary["poverty_rate"], 2),
             line=self.daily(self.line),

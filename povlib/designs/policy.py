@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from povlib.arrays import Floats
-from povlib.designs.design import Design
+from povlib.designs.design import Design, Stated
 from povlib.designs.menu import Menu, Worth
 from povlib.designs.tiers import Households, Tiers
 from povlib.errors import InputError
@@ -44,12 +44,12 @@ def forecast_worth(problem: Problem) -> Worth:
     return worth
 
 
-def within_design(problem: Problem, menu: Menu, tiers: int | None = None) -> Family:
+def within_design(problem: Problem, menu: Menu, tiers: int | None, unit: float) -> Family:
     """Least expected gap among the transfers that a menu allows, or `tiers` learned amounts."""
     worth, highest = forecast_worth(problem), 1 / float(problem.cash.min())
     if tiers:
         households = Households(problem.shares, problem.sizes, problem.lines, worth, highest)
-        return Tiers(households, menu, tiers).family
+        return Tiers(households, menu, tiers, unit).family
 
     def at_dial(dial: float) -> Floats:
         level = gap_level(dial) * highest
@@ -76,9 +76,10 @@ def with_design(
     if design is None:
         return chosen_policies(asked)
     menu = design.menu(survey.prices, survey.line)
+    unit = Stated.usual(survey.prices).daily(survey.prices)
     own = Policy(
         "A few amounts" if design.tiers else "Within the design",
-        lambda problem: within_design(problem, menu, design.tiers),
+        lambda problem: within_design(problem, menu, design.tiers, unit),
         lambda line: Needs(quantiles=not design.tiers, expectations=(_gap_closed(line),)),
     )
     asked = asked if design.policy in asked else [design.policy, *asked]

@@ -78,17 +78,19 @@ class Tiers:
     households: Households
     limits: Menu
     count: int
+    unit: float = 1.0  # the money in which the amounts should be round, in the line's units a day
 
     @cached_property
     def _candidates(self) -> Floats:
-        """Even steps up to the line; for households, whose sizes vary, steps that widen."""
+        """Round sums up to the line; for households, whose sizes vary, in steps that widen."""
         limits, known = self.limits, self.households
         whole = limits.per == "household"
-        ends = {"minimum": 0.0, "maximum": float((known.lines * known.size**whole).max())}
-        for name in ("maximum", "household_cap"):
-            if (most := getattr(limits, name)) and most.per in (limits.per, "household"):
-                ends["maximum"] = min(ends["maximum"], most.value)
-        amounts = ends["maximum"] * np.linspace(0, 1, _CANDIDATES + 1)[1:] ** (1 + whole)
+        top = float((known.lines * known.size**whole).max())
+        for most in filter(None, (limits.maximum, limits.household_cap)):
+            top = min(top, most.value) if most.per in (limits.per, "household") else top
+        amounts = top * np.linspace(0, 1, _CANDIDATES + 1) ** (1 + whole)
+        coins = self.unit * 10 ** np.floor(np.log10(np.diff(amounts) / self.unit))
+        amounts = np.append((np.round(amounts[1:] / coins) * coins)[:-1], top)
         # As a household of one sees them, under the limits that are stated as the amounts are.
         alike = {name: v for name, v in limits if getattr(v, "per", None) == limits.per}
         low, high = Menu(per=limits.per, **alike).neighbours(amounts, np.ones(len(amounts)))
@@ -100,7 +102,7 @@ class Tiers:
         known, amounts = self.households, self._candidates
         options, worth = known.steps(self.limits.paying(tuple(amounts.tolist())))
         closed = np.cumsum(np.r_[0 * options[:1], worth * np.diff(options, axis=0)], axis=0)
-        rows = np.argsort(closed[-1], kind="stable")[:: 1 + len(known.shares) // _HOUSEHOLDS]
+        rows = np.lexsort((known.shares, closed[-1]))[:: 1 + len(known.shares) // _HOUSEHOLDS]
         closed, options, shares = closed[:, rows], options[:, rows], known.shares[rows]
         found = [
             best_amounts(closed - level * options, shares, self.count) - 1

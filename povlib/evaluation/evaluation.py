@@ -17,6 +17,7 @@ from povlib.evaluation.estimate import Estimate
 from povlib.evaluation.goal import Goal
 from povlib.evaluation.groups import DECILE, group_table
 from povlib.evaluation.splits import Split
+from povlib.language import Language
 from povlib.learners import find_learner
 from povlib.learners.forecast import (
     Forecast,
@@ -223,11 +224,11 @@ def _transfers(curve: Curve, goal: Goal) -> Floats | None:
 
 def _why_not(curve: Curve, goal: Goal) -> str:
     if goal.target is None:
-        return f"costs {curve.at(0.0).cost:.3g} a person a day, more than the budget"
+        return f"costs {Language().money(curve.at(0.0).cost)} a person a day, more than the budget"
     best = min(map(curve.at, curve.dials), key=lambda outcome: outcome.rate)
     return (
         f"cannot reach {goal.target * 100:g}%: at best {best.rate:.1%} stay poor, "
-        f"for {best.cost:.3g} a person a day"
+        f"for {Language().money(best.cost)} a person a day"
     )
 
 

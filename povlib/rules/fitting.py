@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import povlib
-from povlib.designs.design import Design, DesignSource, chosen_design
+from povlib.designs.design import Design, DesignSource, Stated, chosen_design
 from povlib.designs.menu import Menu
 from povlib.designs.tiers import Households, Tiers
 from povlib.errors import InputError
@@ -92,10 +92,7 @@ class Learned:
         if self.design and self.design.tiers:
             tail = self._with_tiers(self.design.tiers, goal, confidence)
         formula, promise = settled(tail, goal, confidence, yearly_budget)
-        facts, answers = (
-            describe(survey) | {"seed": self.seed, "basis": survey.basis},
-            answers_of(survey, formula),
-        )
+        facts, answers = describe(survey) | {"seed": self.seed}, answers_of(survey, formula)
         names, members = [name for name in answers if name in formula.kinds], size_predictor(survey)
         codings = {name: _coding(survey, name, answers[name]) for name in answers}
         codings |= cash_codings(survey)
@@ -124,16 +121,9 @@ class Learned:
         scored = formula.score(answers_of(survey, formula), survey.size)
         shares, lines = survey.people / survey.people.sum(), formula.line * scored.cash
         households = Households(shares, survey.size, lines, scored.worth, 1 / scored.cash.min())
-        tiers = Tiers(households, formula.design or Menu(), count)
-        tails = {
-            menu: replace(
-                self.tail,
-                scored=replace(
-                    self.tail.scored, formula=formula.model_copy(update={"design": menu})
-                ),
-            )
-            for menu in tiers.menus
-        }
+        unit = Stated.usual(survey.prices).daily(survey.prices)
+        tiers = Tiers(households, formula.design or Menu(), count, unit)
+        tails = {menu: self.tail.paying(menu) for menu in tiers.menus}
         if goal.budget is not None:
             return tails[tiers.menu_at(goal.budget)]
 
@@ -141,7 +131,7 @@ class Learned:
             return float(shares @ tail.scored.transfers(tail.level(goal.target or 0.0, confidence)))
 
         # The first budget that suffices, not the luckiest amounts: those would flatter the promise.
-        budget = cost(self.tail)
+        budget = max(cost(self.tail), 1e-4 * tiers.most)
         while budget < tiers.most:
             tail = tails[tiers.menu_at(budget)]
             budget *= _BUDGET_STEP

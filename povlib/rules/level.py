@@ -1,13 +1,14 @@
 """The one number that sets a rule's generosity: for a target, with confidence, or for a budget."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from povlib import formats
 from povlib.arrays import Bools, Floats
+from povlib.designs.menu import Menu
 from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap
 from povlib.evaluation.estimate import Estimate
@@ -55,6 +56,10 @@ class Tail:
         levels[poor] = np.where(ever, low - _MARGIN, -np.inf)
         return levels
 
+    def paying(self, menu: Menu) -> "Tail":
+        formula = self.scored.formula.model_copy(update={"design": menu})
+        return replace(self, scored=replace(self.scored, formula=formula))
+
     def mean(self, values: Floats) -> Estimate:
         people = self.survey.people
         draws = self.bootstrap.ratio(values * people, people)
@@ -78,7 +83,7 @@ class Tail:
             raise Unreachable(
                 f"This design cannot reach {formats.exact_percent(target)}{sure}: paying everybody "
                 f"the most that it allows leaves {formats.percent(self.rate(level).value)} poor. "
-                "Raise the target, or the design's largest amount, maximum or cap; or give a budget."
+                "Raise the target or the design's largest payment, or give a budget."
             )
         return level
 
@@ -143,11 +148,13 @@ def level_for_budget(parts: Callable[[], Iterable[tuple[Scored, Floats]]], budge
     def overspend(level: float) -> float:
         return sum(float((part.transfers(level) - budget) @ people) for part, people in parts())
 
-    ends = [part.level_range for part, _ in parts()]
+    ends, plain = zip(*((p.level_range, p.formula.is_plain) for p, _ in parts()), strict=True)
     low, high = float(np.min(ends)), float(np.max(ends))
     if budget == 0:
         return PAYS_NOBODY
     if overspend(low) <= 0:
         return -PAYS_NOBODY
+    if all(plain):
+        return brentq(overspend, low, high, maxiter=500)
     # A design's cost rises in steps, so the root may be the edge of one: stay on its safe side.
     return brentq(overspend, low, high, xtol=_MARGIN / 4, maxiter=500) + _MARGIN

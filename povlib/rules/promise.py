@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from povlib.designs.design import Design
 from povlib.designs.money import Money
@@ -69,46 +70,30 @@ def settled(
 def promise_lines(summary: Mapping[str, Any], words: Language) -> Iterator[str]:
     """`Rule.summary` in sentences, for the terminal and the scorecard."""
     money, say = Money(words, Prices(**summary["prices"]), summary["line"]), words.say
-    yield from filter(None, [money.heading(summary), summary["basis"]])
-    rule = words.plural(
-        "A rule of {count} question", "A rule of {count} questions", len(summary["questions"])
-    )
-    target, chance = words.exact_percent(summary["target"]), summary["confidence"]
+    yield money.heading(summary)
+    if summary["basis"] and words.code == "en":
+        yield summary["basis"]
+    count, goal = len(summary["questions"]), words.exact_percent(summary["target"])
+    rule = words.plural("A rule of {count} question", "A rule of {count} questions", count)
     if summary["budget"] is not None:
         yield say("{rule} that spends {budget}.", rule=rule, budget=money.budget(summary))
     else:
-        odds = say("{chance} confidence", chance=words.exact_percent(chance))
-        odds = odds if chance else say("about an even chance")
-        yield say(
-            "{rule} that meets a poverty rate of {rate} with {odds}.",
-            rule=rule,
-            rate=target,
-            odds=odds,
-        )
-    if summary["design"]:
-        yield from Design(**summary["design"]).sentences(
-            words, summary["prices"], summary["amounts"]
-        )
-    cost = words.with_interval(
-        *(summary[f"cost{end}"] for end in ("", "_low", "_high")), money.daily
-    )
-    yield say(
-        "Cost: {cost} a person a day, in {unit}, with a 95% interval.", cost=cost, unit=money.unit
-    )
+        odds = say("{chance} confidence", chance=words.exact_percent(summary["confidence"]))
+        odds = odds if summary["confidence"] else say("about an even chance")
+        parts = {"rule": rule, "rate": goal, "odds": odds}
+        yield say("{rule} that meets a poverty rate of {rate} with {odds}.", **parts)
+    if design := summary["design"]:
+        yield from Design(**design).sentences(words, summary["prices"], summary["amounts"])
+    table = pd.DataFrame([summary])
+    cost = {"cost": words.column(table, "cost", money.daily)[0], "unit": money.unit}
+    yield say("Cost: {cost} a person a day, in {unit}, with a 95% interval.", **cost)
     if (yearly := summary["local_per_year"]) is not None:
-        year, month = (words.money(yearly / parts, money.prices.currency) for parts in (1, 12))
-        yield say(
-            "In local currency, that is {year} a year, or {month} a month.", year=year, month=month
-        )
-    if summary["usd_per_year"] is not None:
-        yield say(
-            "That is {sum} a year, in 2023 US dollars.", sum=words.dollars(summary["usd_per_year"])
-        )
+        yield money.totals(yearly)
+    if (dollars := summary["usd_per_year"]) is not None:
+        yield say("That is {sum} a year, in 2023 US dollars.", sum=words.dollars(dollars))
     if summary["budget"] and (spent := summary["cost"] / summary["budget"]) < 0.95:
         yield say("It can spend only {share} of the budget.", share=words.percent(spent, 0))
-    if summary["premium"] is not None:
-        yield say(
-            "The confidence adds {share} to the cost.", share=words.percent(summary["premium"])
-        )
-    rates = (summary[f"post_rate{end}"] for end in ("", "_low", "_high"))
-    yield say("Still poor, out of fold: {rate}.", rate=words.with_interval(*rates, words.percent))
+    if (premium := summary["premium"]) is not None:
+        yield say("The confidence adds {share} to the cost.", share=words.percent(premium))
+    left = words.column(table, "post_rate", words.percent)[0]
+    yield say("Still poor, out of fold: {rate}.", rate=left)

@@ -47,17 +47,19 @@ class Rule:
         left among households scored out of fold; each has a 95% interval, ``_low`` to ``_high``.
         ``premium`` is the share that the ``confidence`` adds to the cost. ``design`` is as it was
         stated, and ``amounts`` are those given or learned, in the line's units a day.
+        ``modules`` names the file of members or goods from which a question can be built.
         """
         file = self._file
+        built, menu = file.recipes.predictors if file.recipes else {}, file.formula.design
         return {
             **file.survey.model_dump(),
             "line": file.formula.line,
             **file.promise.model_dump(),
             "prices": file.prices.model_dump(),
             "questions": [question.name for question in file.questions],
+            "modules": {name: recipe.module for name, recipe in built.items()},
             "design": file.design and file.design.model_dump(mode="json", exclude_none=True),
-            "amounts": file.formula.design
-            and file.formula.design.model_dump(mode="json")["amounts"],
+            "amounts": list(menu.amounts) if menu and menu.amounts else None,
         }
 
     @property

@@ -21,22 +21,18 @@ from povlib.surveys.survey import Prices
 
 
 def scorecard_bytes(rule: RuleFile, summary: Mapping[str, Any], words: Language) -> bytes:
-    content, say = io.BytesIO(), words.say
+    content, say, prices = io.BytesIO(), words.say, Prices(**summary["prices"])
     with Workbook(content, {"in_memory": True}) as workbook:
-        book = Book(workbook, words)
-        book.card.add(
-            say("Scorecard: {title}", title=words.label(rule.survey.title)), bold=True, font_size=14
-        )
-        book.card.add(
-            say(
-                "Put one household's answers in the yellow cells. The sheet Rule explains the sums."
-            )
-        )
+        book, money = Book(workbook, words), Money(words, prices, rule.formula.line)
+        title = say("Scorecard: {title}", title=money.title(rule.survey.title))
+        book.card.add(title, bold=True, font_size=14)
+        book.card.add(say("Put one household's answers in the yellow cells."))
         book.card.add(words.notice or None, italic=True)
         book.card.last = FIRST_QUESTION - 2  # the results stand above the questions that they need
         book.card.cells.freeze_panes(FIRST_QUESTION - 1, 0)
         questions = Questions(book, rule)
-        _write_results(questions, Steps(questions, questions.write()).write())
+        members = questions.write()
+        _write_results(questions, Steps(questions).write(members), money)
         fallbacks = (
             say("A missing number, or words in its place, is the survey's median."),
             say("A missing category is the average household's, and so is an unseen one."),
@@ -48,26 +44,20 @@ def scorecard_bytes(rule: RuleFile, summary: Mapping[str, Any], words: Language)
     return content.getvalue()
 
 
-def _write_results(questions: Questions, transfer: Live) -> None:
-    card, words, rule = questions.book.card, questions.book.words, questions.rule
-    money, say = Money(words, Prices(**rule.prices.model_dump()), rule.formula.line), words.say
-    ask, states = say("give its members"), f"D{FIRST_QUESTION}:D{card.last}"
-    household = Live(f'IF(members>0,IF(ISNUMBER(B4),B4*members,""),"{ask}")', ask)
-    monthly = Live(f'IF(N(exchange)*ISNUMBER(B5)>0,B5*exchange*{DAYS["month"]!r},"")', "")
+def _write_results(questions: Questions, transfer: Live, money: Money) -> None:
+    card, say, rate = questions.book.card, money.language.say, money.prices.local_per_unit
+    ask, no_rate = say("give its members"), say("give the exchange rate, on the sheet Rule")
+    household = Live(f'IF(members>0,IF(ISNUMBER(B4),B4*members,B4),"{ask}")', ask)
+    local = f"IF(ISNUMBER(B5),B5*exchange*{DAYS['month']!r},B5)"
+    monthly = Live(f'IF(N(exchange)>0,{local},"{no_rate}")', ask if rate else no_rate)
+    states, given = card.span("D", FIRST_QUESTION), questions.unanswered
     fallbacks = (questions.missing, questions.unseen, questions.beyond)
-    count = Live(
-        "+".join(f'SUMPRODUCT(1*({states}="{s}"))' for s in fallbacks), questions.unanswered
-    )
-    coins = rule.formula.line * (rule.prices.local_per_unit or 1) < 100
+    count = Live("+".join(f'SUMPRODUCT(1*({states}="{s}"))' for s in fallbacks), given)
+    coins = "#,##0.00" if money.line * (rate or 1) < 100 else "#,##0"
     results = (
         (say("Transfer, a person a day"), transfer, money.unit, "#,##0.00"),
         (say("Transfer, the household a day"), household, money.unit, "#,##0.00"),
-        (
-            say("Transfer, the household a month"),
-            monthly,
-            money.currency,
-            "#,##0.00" if coins else "#,##0",
-        ),
+        (say("Transfer, the household a month"), monthly, money.currency, coins),
         (say("Answers scored by a fallback"), count, "", "0"),
     )
     for row, (label, value, unit, shown) in enumerate(results, start=4):

@@ -89,8 +89,8 @@ class Questions:
             if not unseen
         }
         known |= {self._label(coding, answer).lower(): at for answer, at in meanings.items()}
-        first, *_, last = (sheet.add(f"|{word}", meaning) for word, meaning in known.items())
-        keys = f"{sheet.name}A{first}:A{last}"
+        first, *_ = (sheet.add(f"|{word}", meaning) for word, meaning in known.items())
+        keys = sheet.span("A", first)
         return Live(f'SUMPRODUCT(EXACT({keys},"|"&LOWER(TRIM(B{row})))*ROW({keys}))', first)
 
     def _label(self, coding: Coding, answer: str) -> str:

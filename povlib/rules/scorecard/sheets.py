@@ -37,6 +37,10 @@ class Sheet:
                 self.put(self.last, column, value, **style)
         return self.last
 
+    def span(self, column: str, first: int = 2) -> str:
+        """A column's address, down to the last row written."""
+        return f"{self.name}{column}{first}:{column}{self.last}"
+
     def put(self, row: int, column: int, value: object, **style: Any) -> None:
         """In a cell that is marked as text, an answer such as 1-2 cannot turn into a date."""
         shown = "@" if isinstance(value, str) else "General" if isinstance(value, int) else _POINTS
