@@ -24,7 +24,6 @@ app = typer.Typer(
 )
 
 _HOMES = {"studies": "surveys", "init": "surveys", "check": "surveys", "fetch": "world"}
-_HOMES |= {"fit": "programme", "assign": "programme"}
 for name in "estimate studies init check cost run fit assign audit fetch world".split():  # noqa: SIM905
     home = name if find_spec(f"povlib.cli.{name}") else _HOMES.get(name)
     if home is None:

@@ -3,7 +3,8 @@
 import math
 import tempfile
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,49 +14,63 @@ import pandas as pd
 
 from povlib.errors import InputError
 from povlib.evaluation.goal import Goal
-from povlib.output import refuse_to_overwrite, whole_file
-from povlib.progress import announce
-from povlib.rules.doubts import doubts
+from povlib.output import all_or_none, refuse_to_overwrite, whole_file
+from povlib.rules.doubts import Doubt, described
+from povlib.rules.holdings import open_holdings
 from povlib.rules.level import check_budget, level_for_budget
-from povlib.rules.registry import FALLBACKS, Part, Registry
+from povlib.rules.registry import Registry
 from povlib.rules.rule import Rule, read_rule
+from povlib.rules.schema import RuleFile
 from povlib.rules.spool import Spool, chosen_writer
+from povlib.rules.summary import Totals
 from povlib.surveys.describe.study import DAYS
-from povlib.tables.cells import counted
-from povlib.tables.opening import open_table
+from povlib.surveys.reading import names_in
+from povlib.tables.numbers import Mark
 from povlib.tables.table import Layout
 
-_PROGRESS_EVERY = 500_000
 _SPOOL_IN_MEMORY = 32_000_000
+_WRITTEN = {"transfer", "household_transfer", "monthly_local", "household_monthly_local", "reason"}
 
 
 def assign(
     rule: Rule | str | Path,
     registry: pd.DataFrame | str | Path,
     *,
-    id: str | None = None,
+    id: str | Sequence[str] | None = None,
     size: str | None = None,
     budget: float | None = None,
     monthly: bool = False,
     exchange: float | None = None,
     missing: str | Sequence[str] = (),
+    accept: str | Sequence[str] = (),
+    by: str | Sequence[str] = (),
     out: str | Path | None = None,
-    **layout: Any,
+    rejects: str | Path | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: Mark | None = None,
+    sheet: str | None = None,
+    header_row: int | None = None,
 ) -> pd.DataFrame | dict[str, Any]:
     """Each household's transfer under a rule, in the registry's order.
 
-    The table has ``id``, ``transfer`` (a person a day, in the line's units) and
-    ``household_transfer``. Its ``attrs["summary"]`` holds the cost, the count of each fallback and
-    any warnings, which are also raised as such.
+    The table has ``id``, ``transfer`` (cash a person a day, in the line's units) and
+    ``household_transfer``. Its ``attrs["summary"]`` holds the cost, the largest payments, totals
+    by group, the count of each fallback and any warnings, which are also raised as such. A doubt
+    that could move money raises :class:`InputError`, before anything is written.
 
     Parameters
     ----------
-    rule, registry
-        A :class:`Rule` or its file; a DataFrame or a data file, with one row a household.
+    rule
+        A :class:`Rule` or its file.
+    registry
+        A DataFrame or a data file with one row a household; a folder of files named as the survey's
+        were; or a YAML file with a study's ``files``, ``roster``, ``modules``, ``id`` and ``size``.
     id
-        The column of identifiers. By default ``id`` if there is one, or else the row's number.
+        The column of identifiers, or several, which are then written under their own names. By
+        default the study's for a folder or YAML file; or ``id``; or else the row's number.
     size
-        The column of members. By default the survey's own, if it was a predictor, or else 1.
+        The column of members. By default the survey's own, if the registry has it, or else 1.
     budget
         Reset the rule's level so that this registry costs this much a person a day.
     monthly, exchange
@@ -63,121 +78,157 @@ def assign(
         ``exchange`` is local currency for one of the line's units; by default the survey's.
     missing
         Further codes and words that mean "no answer".
+    accept
+        Columns that you vouch for, whose doubts are then passed over.
+    by
+        Columns to total the payments by. By default the rule's first two with few categories.
     out
         Write the table to this CSV or Parquet file without holding it, and return the summary.
-    layout
-        ``encoding``, ``separator``, ``decimal``, ``sheet`` and ``header_row``, as for
-        :func:`read_survey`.
+    rejects
+        Write the rows in doubt to this CSV or Parquet file, each with its reason, and pay the rest.
+    encoding, separator, decimal, sheet, header_row
+        How the files are written, as for :func:`read_survey`.
     """
     file = (rule if isinstance(rule, Rule) else read_rule(rule))._file
     if budget is not None:
         Goal.of(None, budget)
-        check_budget(budget, file.formula.line)
-    rate = (
-        _exchange(file.prices.local_per_unit, exchange) if monthly or exchange is not None else None
+        check_budget(budget, file.formula.most)
+    rate = _exchange(file, exchange, monthly)
+    layout = Layout(
+        encoding=encoding, separator=separator, decimal=decimal, sheet=sheet, header_row=header_row
     )
-    if out is not None:
-        refuse_to_overwrite(out, rule, registry)
-        write = chosen_writer(out)
-    codes = missing.split(",") if isinstance(missing, str) else map(str, missing)
-    table = open_table(registry, Layout(**layout))
-    source = Registry.of(table, file, id, size, [code.strip() for code in codes if code.strip()])
+    held = open_holdings(registry, file.recipes, layout)
+    outputs = [path for path in (out, rejects) if path is not None]
+    writers = [chosen_writer(path) for path in outputs]
+    for path in outputs:
+        refuse_to_overwrite(path, rule, *held.paths)
+    ids = [id] if isinstance(id, str) and id in held else names_in(id)
+    ids = ids or held.id or ["id"] * ("id" in held)
+    if len(ids) > 1 and (taken := _WRITTEN.intersection(ids)):
+        raise InputError(f"The identifier {min(taken)!r} is named like a result. Rename it.")
+    needs_sizes = bool(size or rejects) or budget is not None or file.formula.needs_size
+    size = size or held.size or next((n for n in [file.size_column] if n and n in held), None)
+    if size is None and file.formula.needs_size:
+        raise InputError("What this rule pays depends on the members: name their column, --size.")
+    missing = (*names_in(missing), *held.missing)
+    source = Registry(held, file, ids, size, names_in(by), missing, names_in(accept), needs_sizes)
 
-    with ExitStack() as stack:
-        draft = None if out is None else stack.enter_context(whole_file(out))
-        parts: Iterable[Part] = _checked(source, needs_sizes=size is not None or budget is not None)
-        level = file.formula.level
-        if budget is not None:
-            # Beside the output, since the system's temporary folder may itself be in memory.
-            folder = None if out is None else str(Path(out).parent)
-            scratch = stack.enter_context(
-                tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY, dir=folder)
-            )
-            parts = spool = Spool(scratch, parts, file.formula)
-            level = level_for_budget(lambda: ((part.scored, part.size) for part in spool), budget)
-        totals = dict.fromkeys(("households_paid", "people_paid", "total_per_day"), 0.0)
-        frames = (_paid(part, level, rate, totals) for part in parts)
-        if draft is None:
-            result, notes = pd.concat(frames, ignore_index=True), []
+    with all_or_none(), ExitStack() as stack:
+        drafts = [stack.enter_context(whole_file(path)) for path in outputs]
+        # Beside the output, since the system's temporary folder may itself be in memory.
+        folder = str(Path(outputs[0]).parent) if outputs else None
+        scratch = tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY, dir=folder)  # noqa: SIM115
+        spool = Spool(stack.enter_context(scratch))
+        source.read(spool)
+        unpaid = _settle_doubts(source, spool, set_aside=rejects is not None)
+        level = file.formula.level if budget is None else _level(source, spool, budget)
+        totals, notes = Totals(source), list[str]()
+        payments = _payments(totals, spool, level, rate)
+        if out is None:
+            result = pd.concat(payments)
         else:
-            notes = write(frames, draft)
-    summary = _summary(source, totals, budget, level, rate, notes)
+            notes += writers[0](payments, drafts[0])
+        if rejects is not None:
+            notes += writers[-1](_rejected(source, spool), drafts[-1])
+        summary = _summary(totals, budget, level, rate, notes)
+    summary["warnings"][:0] = unpaid
     for warning in summary["warnings"]:
         warnings.warn(warning, stacklevel=2)
     if out is not None:
         return summary
-    if isinstance(registry, pd.DataFrame):
-        result.index = registry.index
+    index = registry.index if isinstance(registry, pd.DataFrame) else pd.RangeIndex(source.rows)
+    result.index = index if len(result) == len(index) else index[result.index - 1]
     result.attrs["summary"] = summary
     return result
 
 
-def _exchange(stored: float | None, given: float | None) -> float:
-    rate = stored if given is None else given
-    if rate is None:
+def _exchange(file: RuleFile, given: float | None, monthly: bool) -> float | None:
+    """The rate for the columns in local currency, if they are wanted."""
+    stored, design = file.prices.local_per_unit, file.formula.design
+    if design and design.local and stored:
+        if given is not None and not math.isclose(given, stored, rel_tol=1e-5):
+            raise InputError(
+                f"This rule's amounts are fixed in local currency, at {stored:,.6g} to one, and "
+                "--exchange would undo them. Leave it out, or fit again with new amounts."
+            )
+        return stored
+    if given is not None and not 0 < given < math.inf:
+        raise InputError(f"--exchange must be a positive number, not {given:g}.")
+    if monthly and not (given or stored):
         raise InputError(
             "The rule's survey gave no prices. Say how much local currency one of the line's units "
             "is worth, with --exchange."
         )
-    if not 0 < rate < math.inf:
-        raise InputError(f"--exchange must be a positive number, not {rate:g}.")
-    return rate
+    return given or (stored if monthly else None)
 
 
-def _checked(source: Registry, needs_sizes: bool) -> Iterator[Part]:
-    for part in source.parts():
-        if source.households % _PROGRESS_EVERY < len(part.size):
-            announce(f"Households scored: {source.households:,}")
-        yield part
-    if needs_sizes and source.without_size:
-        raise InputError(
-            f"{source.table.name}: column {source.size!r} is not a positive number in "
-            f"{counted(source.without_size, 'row')}. A household is paid for each member, so fill "
-            "those in."
-        )
+def _settle_doubts(source: Registry, spool: Spool, *, set_aside: bool) -> list[str]:
+    """Stops the run, or else names the rows that go unpaid."""
+    counts = Counter[Doubt]()
+    for part in source.parts(spool):
+        counts.update({doubt: int(rows.sum()) for doubt, rows in part.flags.items()})
+    parts = source.parts(spool) if counts else ()
+    lines = described((one, part.ids[rows]) for part in parts for one, rows in part.flags.items())
+    if counts.total() == source.rows:
+        raise InputError("\n".join([*lines, "Nothing was written."]))
+    if not set_aside and any(doubt.stops for doubt in counts):
+        advice = "With --rejects FILE those rows are set aside, and the others are paid."
+        raise InputError("\n".join([*lines, f"Nothing was written. {advice}"]))
+    return [f"Set aside, unpaid: {line}" for line in lines]
 
 
-def _paid(part: Part, level: float, rate: float | None, totals: dict[str, float]) -> pd.DataFrame:
-    transfer = part.scored.transfers(level)
-    columns = {"id": part.ids, "transfer": transfer, "household_transfer": transfer * part.size}
-    if rate is not None:
-        local = transfer * rate * DAYS["month"]
-        columns |= {"monthly_local": local, "household_monthly_local": local * part.size}
-    totals["households_paid"] += int(np.count_nonzero(transfer))
-    totals["people_paid"] += float(np.nansum(part.size[transfer > 0]))
-    totals["total_per_day"] += float(np.nansum(transfer * part.size))
-    return pd.DataFrame(columns, copy=False)
+def _level(source: Registry, spool: Spool, budget: float) -> float:
+    for part in source.parts(spool):
+        if (clear := part.clear).any():
+            spool.put("scores", part.scored.take(clear))
+    return level_for_budget(lambda: ((one, one.size) for one in spool.get("scores")), budget)
+
+
+def _payments(
+    totals: Totals, spool: Spool, level: float, rate: float | None
+) -> Iterator[pd.DataFrame]:
+    formula = totals.source.rule.formula
+    for part in totals.source.parts(spool):
+        clear = part.clear
+        scored, ids = part.scored.take(clear), part.ids[clear] if part.flags else part.ids
+        transfer = scored.transfers(level)
+        paid = ids.assign(transfer=transfer, household_transfer=transfer * scored.size)
+        if rate is not None:
+            local = transfer * rate * DAYS["month"]
+            sums = {"monthly_local": local, "household_monthly_local": local * scored.size}
+            # A design's 5,000 francs must not come back from the line's units as 4,999.9999999.
+            paid = paid.assign(**{n: s.round(6) if formula.design else s for n, s in sums.items()})
+        as_fitted = transfer if level == formula.level else scored.transfers(formula.level)
+        totals.as_fitted += float(np.nansum(as_fitted * scored.size))
+        totals.add(part, clear, paid)
+        yield paid
+
+
+def _rejected(source: Registry, spool: Spool) -> Iterator[pd.DataFrame]:
+    for part in source.parts(spool):
+        reasons = pd.Series("", part.ids.index, dtype="str")
+        for doubt, rows in part.flags.items():
+            reasons[rows] = f"{doubt.reason}. {doubt.fix}"
+        yield part.ids.assign(data_row=part.ids.index, reason=reasons)[~part.clear]
 
 
 def _summary(
-    source: Registry,
-    totals: dict[str, float],
-    budget: float | None,
-    level: float,
-    rate: float | None,
-    notes: list[str],
+    totals: Totals, budget: float | None, level: float, rate: float | None, notes: list[str]
 ) -> dict[str, Any]:
-    rule, spent, fallbacks = source.rule, totals["total_per_day"], source.fallbacks()
-    if source.id is None:
+    source, summary = totals.source, totals.summary()
+    rule, spent = source.rule, summary["total_per_day"]
+    if not source.id:
         notes.append("No --id was given, so each `id` is the household's row, counted from 1.")
     if budget is not None:
         notes.append("--budget replaced the rule's own level, so its target no longer applies.")
-    return {
-        "households": source.households,
-        "people": source.people,
-        **totals,
-        "households_paid": int(totals["households_paid"]),
-        "cost": spent / source.people if source.people else None,
+    return summary | {
         "expected_cost": rule.promise.cost,
         "budget": budget,
         "level": level,
         "line": rule.formula.line,
         "prices": rule.prices.model_dump() | ({} if rate is None else {"local_per_unit": rate}),
         "total_monthly_local": None if rate is None else spent * rate * DAYS["month"],
-        "id_column": source.id,
+        "id_column": ",".join(source.id) or None,
         "size_column": source.size,
-        **{kind: sum(counts[kind] for counts in fallbacks.values()) for kind in FALLBACKS},
-        "fallbacks": fallbacks,
-        "notes": list(dict.fromkeys([*source.table.notes, *notes])),
-        "warnings": list(doubts(source)),
+        "notes": list(dict.fromkeys([*source.held.notes, *notes])),
     }

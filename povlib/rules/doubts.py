@@ -1,66 +1,124 @@
-"""Reasons to look at a registry again before anybody is paid."""
+"""Reasons not to pay a row of a registry until somebody has looked at it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
 
-from povlib import formats
-from povlib.rules import drift
-from povlib.rules.registry import Reader, Registry
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Bools, Floats
+from povlib.surveys.check.people import repeated_for_members
+from povlib.surveys.check.suspects import is_code
+from povlib.tables import identifiers
 from povlib.tables.cells import counted, examples
+from povlib.tables.column import Column
 
-_MANY = 0.05  # of households, needing a fallback for one question
-_COST_CHANGE = 0.2
+_SHOWN = 5
 
 
-def doubts(source: Registry) -> Iterator[str]:
-    if source.size is None:
-        yield (
-            "No --size was given, so each household counts as one person, and "
-            "`household_transfer` is one member's."
+@dataclass(frozen=True)
+class Doubt:
+    fault: str
+    fix: str = field(compare=False)
+    stops: bool = True  # or else the study itself says to leave such rows out
+
+    @property
+    def reason(self) -> str:
+        return self.fault.removesuffix(",")
+
+    @classmethod
+    def of(cls, column: Column, fault: str, fix: str, *, acceptable: bool = False) -> "Doubt":
+        accept = f" If it is right as it is, pass --accept {column.name}." if acceptable else ""
+        return cls(f"{column} {fault}", fix + accept)
+
+
+Flags = dict[Doubt, Bools]  # a row's first doubt is its reason
+
+
+def merged(*found: Iterable[tuple[Doubt, Bools]]) -> Flags:
+    flags = Flags()
+    for doubt, rows in chain(*found):
+        if rows.any():
+            flags[doubt] = rows | flags[doubt] if doubt in flags else rows
+    return flags
+
+
+def total(column: Column) -> Doubt:
+    fix = "Delete totals, subtotals and headings: they are no households."
+    return Doubt.of(column, "marks a total or a heading", fix, acceptable=True)
+
+
+def id_flags(
+    columns: Sequence[Column], sparse: Bools, accepted: Collection[str]
+) -> Iterator[tuple[Doubt, Bools]]:
+    """`sparse` marks the rows with few answers. In any other, SUM-001 is a household's name."""
+    for column in columns:
+        text = column.text()
+        worded = ~text.str.contains("[0-9]").to_numpy(bool)
+        if not len(odd := np.flatnonzero(worded | sparse)):
+            continue
+        empty, totals = np.zeros((2, len(text)), dtype=bool)
+        empty[odd] = identifiers.is_empty(text.iloc[odd])
+        totals[odd] = identifiers.is_total(text.iloc[odd]) | (text.iloc[odd] == column.name)
+        fix = "Give every household an identifier, and delete any totals."
+        yield Doubt.of(column, "is empty", fix), empty
+        if column.name not in accepted:
+            yield total(column), totals & (sparse | (column is columns[-1]))
+    for column in (column for column in columns if column.name not in accepted):
+        fix = "Get the file again from its source, with the identifiers saved as text."
+        fault = "was rounded, so that digits were lost,"
+        yield Doubt.of(column, fault, fix, acceptable=True), identifiers.rounded(column)
+
+
+def repeats(hashes: np.ndarray) -> np.ndarray:
+    """Those that appear more than once, in order."""
+    ranked = np.sort(hashes)
+    return ranked[1:][ranked[1:] == ranked[:-1]]
+
+
+def repeated(file: str, names: Sequence[str]) -> Doubt:
+    return Doubt(
+        f"{file}: {' and '.join(map(repr, names))} repeats an identifier",
+        "Those households would be paid twice. Keep one row for each, or name the columns that "
+        "tell them apart with --id. If the rows are people, give the file as a `roster`. If "
+        f"spaces, case or leading zeros do tell households apart, pass --accept {','.join(names)}.",
+    )
+
+
+def size_flags(
+    column: Column, size: Floats, limit: float, bare: Bools, figures: Floats
+) -> Iterator[tuple[Doubt, Bools]]:
+    """`bare` marks the rows with next to no answers. `figures` are alike where answers are."""
+    people = np.cumsum(np.where(bare, 0, np.nan_to_num(size)))
+    rows, sums = np.flatnonzero(bare), np.zeros(len(size), dtype=bool)
+    sums[rows] = (size[rows] == np.diff(people[rows], prepend=0)) & (np.diff(rows, prepend=-1) > 2)
+    yield total(column), sums
+    fix = "A household is paid for each member, so correct those, and delete any totals."
+    coded = np.isin(size, [*filter(is_code, pd.unique(size[size > max(limit / 2, 70)]))])
+    fault = f"is over {limit:g}, or a code for no answer,"
+    yield Doubt.of(column, fault, fix, acceptable=True), (size > limit) | coded
+    yield Doubt.of(column, "is not a whole number", fix, acceptable=True), size > np.floor(size)
+    fault = "counts the rows that share its answers, as if they were people and not households,"
+    fix = "Each would be paid for all. Keep one row a household, or give the file as a `roster`."
+    yield Doubt.of(column, fault, fix, acceptable=True), repeated_for_members(figures, size)
+
+
+def described(found: Iterable[tuple[Doubt, pd.DataFrame]]) -> list[str]:
+    """A line for each doubt, from its rows' numbers and identifiers, which come in parts."""
+    counts: dict[Doubt, int] = {}
+    first: dict[Doubt, pd.DataFrame] = {}
+    for doubt, rows in found:
+        counts[doubt] = counts.get(doubt, 0) + len(rows)
+        first[doubt] = pd.concat([first.get(doubt), rows[: _SHOWN + 1]])[: _SHOWN + 1]
+    lines = []
+    for doubt, rows in list(first.items())[: 2 * _SHOWN]:
+        numbers = ", ".join(f"{row:,}" for row in rows.index[:_SHOWN])
+        ids = examples(rows.astype("str").agg(" / ".join, axis="columns").unique(), _SHOWN)
+        lines.append(
+            f"{doubt.fault} in {counted(counts[doubt], 'row')}: {ids} (data "
+            f"row{'s' * (len(rows) > 1)} {numbers}{', ...' * (len(rows) > _SHOWN)}). {doubt.fix}"
         )
-    if source.without_size:
-        yield (
-            f"{source.size} is not a positive number in {counted(source.without_size, 'row')}. "
-            "There `household_transfer` is empty, and is left out of the totals."
-        )
-    differences = [_cost_difference(source)]
-    for name, reader in source.readers.items():
-        yield from _frequent_fallbacks(source, source.columns[name], reader)
-        differences.append(
-            drift.difference(reader.question, reader.groups, source.rule.survey.households)
-        )
-    if found := list(filter(None, differences)):
-        more = f"; and {len(found) - 5} more" if len(found) > 5 else ""
-        yield (
-            "The registry looks unlike the survey, so the rule's cost and target may not carry "
-            f"over: {'; '.join(found[:5])}{more}."
-        )
-
-
-def _frequent_fallbacks(source: Registry, column: str, reader: Reader) -> Iterator[str]:
-    share = {kind: count / source.households for kind, count in reader.counts.items()}
-    if share["unseen"] > _MANY:
-        yield (
-            f"{column} has answers that the survey never saw for "
-            f"{formats.percent(share['unseen'], 0)} of households: "
-            f"{examples(reader.unseen_answers)}. Check that it is coded as the survey was."
-        )
-    # The survey's own outer households are out of range, and so may a few be by chance.
-    usual = 20 / source.rule.survey.households + min(3 / source.households, 0.5)
-    if share["out_of_range"] > _MANY + usual:
-        yield (
-            f"{column} is outside the survey's range, {reader.range[0]:g} to {reader.range[1]:g}, "
-            f"for {formats.percent(share['out_of_range'], 0)} of households. Check its unit, and "
-            "list any code for no answer with --missing."
-        )
-
-
-def _cost_difference(source: Registry) -> str | None:
-    """Small differences in many answers can add up, though none stands out."""
-    if not (source.size and source.people):
-        return None
-    cost, promise = source.spent / source.people, source.rule.promise
-    noise = source.rule.formula.line / source.households**0.5
-    usual = (promise.cost, promise.sample_cost)
-    if min(usual) * (1 - _COST_CHANGE) - noise <= cost <= max(usual) * (1 + _COST_CHANGE) + noise:
-        return None
-    return f"the rule as fitted costs {cost:.3g} a person a day, against {promise.cost:.3g}"
+    if len(first) > len(lines):
+        lines.append(f"And {counted(len(first) - len(lines), 'more doubt')}.")
+    return lines

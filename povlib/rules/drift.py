@@ -9,6 +9,7 @@ from povlib import formats
 from povlib.arrays import Floats, Ints
 from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
 from povlib.learners.terms import is_category
+from povlib.rules.answers import odd_numbers
 from povlib.rules.learning import blurred
 from povlib.rules.schema import Profile, Question
 
@@ -44,7 +45,14 @@ def profile_of(answers: pd.Series, weight: Floats) -> Profile:
             (np.round(totals / totals.sum(), 2) * (households >= FEWEST_HOUSEHOLDS)).tolist()
         )
 
-    return Profile(cuts=cuts, population=shares(weights), sample=shares(households))
+    numbers = np.empty(0) if is_category(answers) else answers.dropna().to_numpy(dtype=float)
+    return Profile(
+        cuts=cuts,
+        population=shares(weights),
+        sample=shares(households),
+        odd=tuple(odd_numbers(numbers)),
+        binary=set(np.unique(numbers)) == {0, 1},
+    )
 
 
 def size_limit(sizes: Floats) -> float:

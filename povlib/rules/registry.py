@@ -1,180 +1,257 @@
-"""Read a registry a part at a time, score it, and keep count of whatever was amiss."""
+"""Read a registry a part at a time, score it, and mark the rows that are in doubt."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
-from povlib.arrays import Floats, Ints
+from povlib.arrays import Bools, Floats, Ints
 from povlib.errors import InputError, suggestion
-from povlib.rules import drift
-from povlib.rules.formula import Formula, Scored
+from povlib.progress import announce
+from povlib.rules import doubts, drift
+from povlib.rules.answers import Reader
+from povlib.rules.doubts import Doubt, Flags
+from povlib.rules.formula import Scored
+from povlib.rules.holdings import Holdings
+from povlib.rules.recipes import Columns
 from povlib.rules.schema import Question, RuleFile
-from povlib.surveys.build.codebook import decode
-from povlib.tables.cells import counted, examples
+from povlib.rules.spool import Spool
+from povlib.surveys.build.codebook import Coding
+from povlib.tables.cells import counted, distinct, spread, text_of
 from povlib.tables.column import Column
-from povlib.tables.table import Table
+from povlib.tables.identifiers import hashed, is_total
+from povlib.tables.table import loose
 
-FALLBACKS = ("missing", "unseen", "out_of_range")
 _UNSEEN = "\0unseen"  # an answer that has no points
-_EXAMPLES = 5
-
-
-class Reader:
-    """One question's column, and how often it needed each fallback."""
-
-    def __init__(self, question: Question, formula: Formula, missing: Sequence[str]) -> None:
-        self.question = question
-        self.coding = question.coding.model_copy(update={"missing": (*question.missing, *missing)})
-        terms = [term for term in formula.terms if term.question == question.name]
-        known = {answer for term in terms if term.kind == "category" for answer in term.points}
-        self.pointless = [answer for answer in question.categories if answer not in known]
-        self.range = formula.range_of(question.name) or (-np.inf, np.inf)
-        self.counts = dict.fromkeys(FALLBACKS, 0)
-        self.unseen_answers: list[str] = []
-        self.groups: Ints = np.zeros(len(question.profile.sample), dtype=np.intp)
-
-    def read(self, column: Column) -> pd.Series:
-        read = decode(self.coding, column)
-        values, unseen, odd = read.values, read.unseen, list(read.unseen_answers)
-        self.groups += drift.group_counts(values, self.question.profile.cuts)
-        if self.question.kind == "quantity":
-            numbers = values.to_numpy()
-            beyond = (numbers < self.range[0]) | (numbers > self.range[1])
-            self.counts["out_of_range"] += int(beyond.sum())
-        else:
-            if self.pointless and (unlearned := values.isin(self.pointless)).any():
-                unseen, odd = unseen + int(unlearned.sum()), [*odd, *values[unlearned].unique()]
-            if read.unseen:  # a new answer is not a refusal to answer, which may carry points
-                values = values.cat.add_categories(_UNSEEN).mask(read.unseen_rows, _UNSEEN)
-        self.counts["missing"] += read.missing
-        self.counts["unseen"] += unseen
-        self.unseen_answers = list(dict.fromkeys(self.unseen_answers + odd))[:_EXAMPLES]
-        return values
+_PROGRESS_EVERY = 500_000
+_PROFILED = 10_000  # rows of each part, which show well enough how its answers are spread
+_MOST_GROUPS = 30
+_LARGEST_HOUSEHOLD = 70.0  # where the rule does not say
 
 
 @dataclass(frozen=True)
 class Part:
-    ids: pd.Series
-    scored: Scored
-    size: Floats  # NaN where it is not a positive number
+    """Some rows of the registry. `ids` is indexed by their numbers, from 1."""
+
+    ids: pd.DataFrame
+    groups: dict[str, pd.Categorical]
+    scored: Scored  # its `size` is NaN where that is not a positive number
+    flags: Flags
+    hashes: np.ndarray  # of the identifiers, if there are any
+
+    @property
+    def clear(self) -> Bools:
+        return ~np.logical_or.reduce([np.zeros(len(self.ids), dtype=bool), *self.flags.values()])
 
 
 @dataclass
 class Registry:
-    table: Table
+    held: Holdings
     rule: RuleFile
-    id: str | None
+    id: Sequence[str]
     size: str | None
-    readers: dict[str, Reader]  # by the question's name
-    columns: dict[str, str]  # likewise
+    by: Sequence[str]
     missing: Sequence[str]
-    households: int = 0
-    without_size: int = 0
-    people: float = 0.0
-    spent: float = 0.0  # a day, at the rule's own level
-    _without_id: int = 0
-    _hashes: list[np.ndarray] = field(default_factory=list)
+    accepted: Sequence[str]
+    needs_sizes: bool
+    columns: dict[str, str] = field(default_factory=dict)  # question -> its name in the registry
+    readers: dict[str, Reader] = field(default_factory=dict)  # by question
+    module_readers: dict[tuple[str, str], Reader] = field(default_factory=dict)
+    profiles: dict[str, Ints] = field(default_factory=dict)
+    rows: int = 0
 
-    @classmethod
-    def of(
-        cls, table: Table, rule: RuleFile, id: str | None, size: str | None, missing: Sequence[str]
-    ) -> "Registry":
+    def __post_init__(self) -> None:
         """Every column is looked for before any row is read."""
-        columns = {q.name: q.column if q.column in table else q.name for q in rule.questions}
-        if absent := [q for q in rule.questions if columns[q.name] not in table]:
-            raise _lacking(table, absent)
-        if id is None and "id" in table:
-            id = "id"
-        if size is None and rule.size_column and rule.size_column in table:
-            size = rule.size_column
-        for name in filter(None, [id, size, *columns.values()]):
-            table.position(name)
-        readers = {q.name: Reader(q, rule.formula, missing) for q in rule.questions}
-        return cls(table, rule, id, size, readers, columns, missing)
+        held, formula, built = self.held, self.rule.formula, self.held.recipes.predictors
+        for question in self.rule.questions:
+            name, coding = question.name, question.coding
+            column = question.column if question.column in held and name not in built else name
+            if self.size and question.column == self.rule.size_column and column not in held:
+                column = self.size
+            if column != question.column:  # one ticked option, in a column of its own
+                coding = coding.model_copy(update={"option": None})
+            self.columns[name] = column
+            terms = [t for t in formula.terms if t.kind == "category" and t.question == name]
+            self.readers[name] = Reader(
+                _also_missing(coding, () if name in built else self.missing),
+                name in built or column == self.size or self._accepts(column),
+                formula.range_of(name),
+                question.profile.odd,
+                question.profile.binary,
+                [one for one in question.categories if terms and one not in terms[0].points],
+            )
+        plain = [q for q in self.rule.questions if q.name not in built]
+        if absent := [q for q in plain if self.columns[q.name] not in held]:
+            raise _lacking(held, absent)
+        if not self.by:
+            few = (q for q in self.rule.questions if 1 < len(q.categories) <= _MOST_GROUPS)
+            self.by = [question.name for question in few][:2]
 
-    def parts(self) -> Iterator[Part]:
-        names = [*filter(None, [self.id, self.size]), *self.columns.values()]
+    def read(self, spool: Spool) -> None:
+        """Scores every row, and keeps the parts in `spool`."""
+        built = self.held.recipes.predictors
+        others = [name for name in self.by if name not in self.columns]
+        asked = [name for name in self.columns.values() if name not in built]
         # Read as text, a code such as 1.10 does not become the number 1.1.
-        codes = [self.columns[q.name] for q in self.rule.questions if q.kind == "category"]
-        verbatim = [*filter(None, [self.id]), *codes]
-        for chunk in self.table.chunks(names or self.table.names[:1], verbatim=verbatim):
-            rows = len(next(iter(chunk.values())).values)
-            answers = {
-                name: self.readers[name].read(chunk[at]) for name, at in self.columns.items()
+        codes = [self.columns[q.name] for q in self.rule.questions if q.categories or q.option]
+        names = [*self.id, *filter(None, [self.size]), *others, *asked]
+        exactly = any(map(self._accepts, self.id))
+        hashes = []
+        for chunk, flags in self.held.chunks(
+            names, [*self.id, *others, *codes], self._module_reader, spool, exactly=exactly
+        ):
+            part = self._part(chunk, flags, exactly)
+            hashes.append(part.hashes)
+            spool.put(
+                "parts",
+                (replace(part, flags={}), {d: np.packbits(r) for d, r in part.flags.items()}),
+            )
+            if self.rows % _PROGRESS_EVERY < len(part.ids):
+                announce(f"Households scored: {self.rows:,}")
+        if not self.rows:
+            raise InputError(f"{self.held.main.name} has column names but no households.")
+        hashes = [np.concatenate(hashes)]
+        self._repeats = pd.Index(doubts.repeats(hashes.pop())).unique()
+        readers = [*self.readers.values(), *self.module_readers.values()]
+        verdicts = [verdict for reader in readers for verdict in reader.verdicts()]
+        self._dismissed = {d for d, _ in verdicts} - {d for d, stands in verdicts if stands}
+
+    def parts(self, spool: Spool) -> Iterator[Part]:
+        """Once they are `read`: each row with the first doubt that remains of it."""
+        twice = doubts.repeated(self.held.main.name, self.id)
+        for part, packed in spool.get("parts"):
+            flags, clear = Flags(), np.ones(len(part.ids), dtype=bool)
+            found = {
+                doubt: np.unpackbits(bits, count=len(clear)).view(bool)
+                for doubt, bits in packed.items()
+                if doubt not in self._dismissed
             }
-            scored = self.rule.formula.score(pd.DataFrame(answers, pd.RangeIndex(rows), copy=False))
-            numbered = pd.Series(np.arange(self.households + 1, self.households + rows + 1))
-            ids = self._ids(chunk[self.id]) if self.id else numbered
-            size = self._sizes(chunk[self.size]) if self.size else np.ones(rows)
-            self.households += rows
-            self.people += float(np.nansum(size))
-            self.spent += float(np.nansum(size * scored.transfers(self.rule.formula.level)))
-            yield Part(ids, scored, size)
-        if not self.households:
-            raise InputError(f"{self.table.name} has column names but no households.")
-        self._check_ids()
+            if len(self._repeats):
+                found[twice] = self._repeats.get_indexer(part.hashes) >= 0
+            for doubt, marked in sorted(found.items(), key=lambda one: one[0].stops):
+                if (rows := marked & clear).any():
+                    flags[doubt], clear = rows, clear & ~rows
+            yield replace(part, flags=flags)
+
+    def _accepts(self, name: str) -> bool:
+        return loose(name) in map(loose, self.accepted)
+
+    def _module_reader(self, coding: Coding, column: Column) -> Reader:
+        key = f"{column.file}: {column.name}", repr(coding)
+        if key not in self.module_readers:
+            accepted = self._accepts(column.name)
+            self.module_readers[key] = Reader(_also_missing(coding, self.missing), accepted)
+        return self.module_readers[key]
+
+    def _part(self, chunk: Columns, joining: Flags, exactly: bool) -> Part:
+        count = len(next(iter(chunk.values())).values)
+        numbers = pd.RangeIndex(self.rows + 1, self.rows + count + 1)
+        self.rows += count
+        answers, reading, lacking = self._answers(chunk, count)
+        size = self._sizes(chunk[self.size]) if self.size else np.ones(count)
+        scored = self.rule.formula.score(pd.DataFrame(answers, range(count), copy=False), size)
+        ids = [chunk[name] for name in self.id]
+        flags = doubts.merged(self._no_households(chunk, scored, lacking), joining.items(), reading)
+        if (cash := self.rule.formula.cash) and np.isnan(scored.cash).any():
+            named = " or ".join(repr(self.columns[name]) for name in cash.questions)
+            fault = f"{self.held.main.name}: {named} is missing, or far from the survey's,"
+            doubt = Doubt(fault, "The cash to pay depends on it, so correct it or its unit.")
+            flags[doubt] = np.isnan(scored.cash)
+        names = self.id if len(ids) > 1 else ["id"] * len(ids)
+        written = {name: _as_written(column) for name, column in zip(names, ids, strict=True)}
+        groups = {name: _group(answers, chunk, name, self.columns) for name in self.by}
+        hashes = hashed(ids, exactly=exactly) if ids else np.empty(0, np.uint64)
+        frame = pd.DataFrame(written or {"id": numbers}).set_axis(numbers)
+        return Part(frame, groups, scored, flags, hashes)
+
+    def _answers(
+        self, chunk: Columns, count: int
+    ) -> tuple[dict[str, pd.Series], list[tuple[Doubt, Bools]], dict[str, Bools]]:
+        """By question: the answers, their doubts, and the rows with none that is understood."""
+        answers, flags, lacking = {}, [], {}
+        for question in self.rule.questions:
+            name, column = question.name, self.columns[question.name]
+            read, doubted = self.readers[name].read(chunk[column])
+            flags += doubted.items()
+            some = read.values.iloc[:: count // _PROFILED + 1]
+            counts = drift.group_counts(some, question.profile.cuts)
+            self.profiles[name] = self.profiles.get(name, 0) + counts
+            answers[name] = read.values
+            if column != self.size and question.empty is None:
+                lacking[name] = np.asarray(pd.isna(read.values.array))
+            if read.unseen and question.categories:  # it is no refusal, which may carry points
+                unseen = read.values.cat.add_categories(_UNSEEN)
+                answers[name] = unseen.mask(read.unseen_rows, _UNSEEN)
+        return answers, flags, lacking
 
     def _sizes(self, column: Column) -> Floats:
-        size = column.numbers(self.missing)[0]
-        size[size <= 0] = np.nan
-        self.without_size += int(np.isnan(size).sum())
-        return size
+        asked = [reader for name, reader in self.readers.items() if self.columns[name] == self.size]
+        missing = [*self.missing, *(code for reader in asked for code in reader.coding.missing)]
+        reader = Reader(Coding(column=column.name, kind="quantity", missing=tuple(missing)), True)
+        size = reader.read(column)[0].values.to_numpy()
+        return np.where(size > 0, size, np.nan)
 
-    def _ids(self, column: Column) -> pd.Series:
-        text = column.text()
-        self._without_id += int((text.str.strip() == "").sum())
-        self._hashes.append(_hashed(text))
-        whole = column.values.dtype.kind == "i" and not column.values.hasnans
-        return column.values.astype("int64") if whole else text
-
-    def _check_ids(self) -> None:
-        """Hashes take eight bytes a household. Only those that collide are read again, as text."""
-        if not self.id:
-            return
-        where = f"{self.table.name}: column {self.id!r}"
-        if self._without_id:
-            raise InputError(
-                f"{where} is empty in {counted(self._without_id, 'row')}. Give every household an "
-                "identifier."
-            )
-        hashes = np.concatenate(self._hashes)
-        self._hashes.clear()
-        hashes.sort()
-        repeats = hashes[1:][hashes[1:] == hashes[:-1]]
-        if not len(repeats):
-            return
-        suspects, seen = np.unique(repeats[:1000]), pd.Series(dtype=int)
-        for chunk in self.table.chunks([self.id], verbatim=[self.id]):
-            text = chunk[self.id].text()
-            seen = seen.add(text[np.isin(_hashed(text), suspects)].value_counts(), fill_value=0)
-        if (seen > 1).any():
-            raise InputError(
-                f"{where} repeats an earlier identifier in {counted(len(repeats), 'row')}: "
-                f"{examples(seen.index[seen > 1])}. Those households would be paid twice. Keep one "
-                "row for each household, or name a column that tells them apart with --id."
-            )
-
-    def fallbacks(self) -> dict[str, dict[str, Any]]:
-        return {
-            self.columns[name]: reader.counts | {"unseen_answers": reader.unseen_answers}
-            for name, reader in self.readers.items()
-            if any(reader.counts.values())
-        }
+    def _no_households(
+        self, chunk: Columns, scored: Scored, lacking: dict[str, Bools]
+    ) -> Iterator[tuple[Doubt, Bools]]:
+        """Totals, people, and rows whose identifier or size cannot be believed."""
+        nothing, file = np.zeros(len(scored.size), dtype=np.int16), self.held.main.name
+        worded = [name for name in lacking if self.readers[name].coding.categories]
+        sparse = 2 * sum((lacking[name] for name in worded), nothing) >= len(worded)
+        answered = len(lacking) - sum(lacking.values(), nothing)
+        ids = [chunk[name] for name in self.id]
+        accepted = [column.name for column in ids if self._accepts(column.name)]
+        yield from doubts.id_flags(ids, sparse, accepted)
+        for name in worded if sparse.any() else ():
+            column, totals = chunk[self.columns[name]], sparse & lacking[name]
+            if totals.any() and not self._accepts(column.name):
+                totals[totals] = is_total(column.take(np.flatnonzero(totals)).text())
+                yield doubts.total(column), totals
+        if self.size and not self._accepts(self.size):
+            limit, bare = self.rule.size_limit or _LARGEST_HOUSEHOLD, sparse & (answered <= 1)
+            bare &= len(lacking) > 2
+            yield from doubts.size_flags(chunk[self.size], scored.size, limit, bare, scored.centre)
+        if self.size and self.needs_sizes:
+            fix = "A household is paid for each member, so fill those in."
+            yield Doubt.of(chunk[self.size], "is not a positive number", fix), np.isnan(scored.size)
+        if len(lacking) > 2:
+            fix = "Fill in their answers, and delete any totals or headings."
+            yield Doubt(f"{file}: no question is answered", fix), answered == 0
 
 
-def _hashed(text: pd.Series) -> np.ndarray:
-    return pd.util.hash_array(text.to_numpy(dtype=object), categorize=False)
+def _also_missing(coding: Coding, codes: Sequence[str]) -> Coding:
+    return coding.model_copy(update={"missing": (*coding.missing, *codes)})
 
 
-def _lacking(table: Table, absent: list[Question]) -> InputError:
+def _as_written(column: Column) -> pd.Series:
+    whole = column.values.dtype.kind == "i" and not column.values.hasnans
+    return column.values.astype("int64") if whole else column.text()
+
+
+def _group(
+    answers: dict[str, pd.Series], chunk: Columns, name: str, columns: dict[str, str]
+) -> pd.Categorical:
+    """A question's answers as they were understood, or any other column's as they are labelled."""
+    name = next((asked for asked, column in columns.items() if column == name), name)
+    labels = {_UNSEEN: "(unseen)"} if name in answers else chunk[name].value_labels
+    rows, found = distinct(answers[name] if name in answers else chunk[name].values)
+    texts = [labels.get(text_of(cell), text_of(cell)) for cell in (*found, None)]
+    codes, names = pd.factorize(pd.Index([text or "(no answer)" for text in texts]))
+    return pd.Categorical.from_codes(spread(codes[:-1], rows, codes[-1]), names)
+
+
+def _lacking(held: Holdings, absent: list[Question]) -> InputError:
     named = [f"{q.column!r}" + (f" ({q.label})" if q.label != q.column else "") for q in absent]
     more = f" and {len(named) - 12} more" if len(named) > 12 else ""
+    files = (
+        f"These files of the survey were not found: {', '.join(held.absent)}."
+        if held.absent
+        else "To have a study's counts built from a roster or a module, give a folder of files "
+        "named as the survey's were, or a YAML file that lists them."
+    )
     return InputError(
-        f"{table.name} lacks {counted(len(absent), 'column')} that the rule needs: "
-        f"{', '.join(named[:12])}{more}.{suggestion(absent[0].column, table.names)} Add or rename "
-        "them, or fit a rule without them (--predictors). Counts that a study takes from its "
-        "member roster must be columns of the registry too, with one row a household."
+        f"{held.main.name} lacks {counted(len(absent), 'column')} that the rule needs: "
+        f"{', '.join(named[:12])}{more}.{suggestion(absent[0].column, held.main.names)} Add or "
+        f"rename them, or fit a rule without them (--predictors). {files}"
     )

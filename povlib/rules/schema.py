@@ -28,6 +28,7 @@ class Profile(Record):
     population: tuple[Share, ...]
     sample: tuple[Share, ...]
     odd: tuple[float, ...] = ()  # numbers that look like codes, but that the survey holds too
+    binary: bool = False  # whether the survey's numbers were 0 and 1, and no other
 
 
 class Question(Record):

@@ -1,17 +1,17 @@
-"""Parts of a registry on their way to disk: scores kept for a second look, and the transfers."""
+"""Parts of a registry on their way to disk: those kept for a second look, and the results."""
 
-from collections.abc import Callable, Iterable, Iterator
+import pickle
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import pandas as pd
 import pyarrow as pa
 
 from povlib.errors import InputError
 from povlib.output import inert_text
-from povlib.rules.formula import Formula, Scored
-from povlib.rules.registry import Part
 from povlib.tables.cells import counted
 
 # Writes the frames as one table, and returns notes for the user.
@@ -21,30 +21,26 @@ _OTHER_FORMATS = {".xlsx", ".xls", ".dta", ".sav", ".json", ".gz", ".zip", ".bz2
 
 
 class Spool:
-    """Scored parts in a scratch file, which is far quicker to go through than the registry."""
+    """Lists that are kept in a scratch file of this process's own, and not in memory."""
 
-    def __init__(self, file: IO[bytes], parts: Iterable[Part], formula: Formula) -> None:
-        self._file, self._formula = file, formula
-        self._written: list[tuple[int, pa.Schema]] = []
-        for part in parts:
-            columns = [part.scored.centre, part.scored.spread, part.size]
-            ids = pa.chunked_array(pa.array(part.ids)).combine_chunks()
-            batch = pa.record_batch([ids, *columns], ["id", "centre", "spread", "size"])
-            self._written.append((file.write(batch.serialize()), batch.schema))
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+        self._starts: dict[Hashable, list[int]] = defaultdict(list)
 
-    def __iter__(self) -> Iterator[Part]:
-        self._file.seek(0)
-        for length, schema in self._written:
-            ids, *numbers = pa.ipc.read_record_batch(pa.py_buffer(self._file.read(length)), schema)
-            centre, spread, size = (column.to_numpy() for column in numbers)
-            scored = Scored(centre, spread, self._formula.line, self._formula.offset)
-            yield Part(ids.to_pandas(), scored, size)
+    def put(self, key: Hashable, item: object) -> None:
+        self._starts[key].append(self._file.seek(0, 2))
+        self._file.write(pickle.dumps(item, pickle.HIGHEST_PROTOCOL))
+
+    def get(self, key: Hashable) -> Iterator[Any]:
+        for start in self._starts[key]:
+            self._file.seek(start)
+            yield pickle.load(self._file)
 
 
 def chosen_writer(out: str | Path) -> Writer:
     suffix = Path(out).suffix.lower()
     if suffix in _OTHER_FORMATS:
-        raise InputError(f"Cannot write {out}: transfers go to a .csv or a .parquet file.")
+        raise InputError(f"Cannot write {out}: name a .csv or a .parquet file.")
     return _write_parquet if suffix in (".parquet", ".pq") else _write_csv
 
 
@@ -67,15 +63,18 @@ def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> list[str]:
     with path.open("wb") as file:
         for frame in frames:
             if not file.tell():
-                file.write(f"{','.join(frame.columns)}\n".encode())
-            text = frame["id"].astype("str")
-            ids = inert_text(text)
-            guarded += int((ids != text).sum())
-            quoting = "needed" if ids.str.contains('[",\r\n]').any() else "none"
-            table = pa.Table.from_pandas(frame.assign(id=ids), preserve_index=False, nthreads=1)
-            csv.write_csv(
-                table, file, csv.WriteOptions(include_header=False, quoting_style=quoting)
+                names = inert_text(frame.columns.to_series()).tolist()
+                file.write(
+                    frame[:0].to_csv(index=False, header=names, lineterminator="\n").encode()
+                )
+            words = {name: inert_text(frame[name]) for name in frame.select_dtypes("str")}
+            guarded += sum(int((text != frame[name]).sum()) for name, text in words.items())
+            quoted = any(text.str.contains('[",\r\n]').any() for text in words.values())
+            options = csv.WriteOptions(
+                include_header=False, quoting_style="needed" if quoted else "none"
             )
+            table = pa.Table.from_pandas(frame.assign(**words), preserve_index=False, nthreads=1)
+            csv.write_csv(table, file, options)
     note = (
         f"An apostrophe was put before {counted(guarded, 'identifier')} that a spreadsheet would "
         "run as a formula. A .parquet file keeps them exactly."

@@ -172,7 +172,7 @@ def input_checksums(source: Source, *, data: str | Path | None = None, **_: Any)
     return sources.locate(source, data).checksums()
 
 
-def _names(value: Names) -> tuple[str, ...]:
+def names_in(value: Names) -> tuple[str, ...]:
     if isinstance(value, str | int | float):
         value = str(value).split(",")
     names = (str(name).strip() for name in ([] if value is None else value))
@@ -197,10 +197,10 @@ def _kept(wanted: Names, survey: Survey) -> list[str]:
 
 
 def _chosen(wanted: Names, known: Sequence[str], name: str) -> list[str]:
-    for column in _names(wanted):
+    for column in names_in(wanted):
         if column not in known:
             raise InputError(f"{name} has no predictor {column!r}.{suggestion(column, known)}")
-    return list(_names(wanted))
+    return list(names_in(wanted))
 
 
 def _adjusted(survey: Survey, given: dict[str, Any], allowed: set[str]) -> Survey:
@@ -243,10 +243,10 @@ def _read_table(source: str | Path | pd.DataFrame, given: dict[str, Any]) -> Sur
             f"{table.name}: name its column of consumption a person a day with --consumption, or "
             "let `povlib init` draft a study file."
         )
-    described = {name: _names(given.get(name)) for name in ("id", "cluster", "strata", "missing")}
-    codes = {table.position(name) for name in _names(given.get("categorical"))}
+    described = {name: names_in(given.get(name)) for name in ("id", "cluster", "strata", "missing")}
+    codes = {table.position(name) for name in names_in(given.get("categorical"))}
     asked = {
-        role: {table.position(name): name for name in _names(given.get(role))}
+        role: {table.position(name): name for name in names_in(given.get(role))}
         for role in ("predictors", "extras")
     }
     for position in codes - {*asked["predictors"], *asked["extras"]}:
@@ -277,7 +277,7 @@ def _question(name: str, categorical: bool) -> Question:
 def _amended(study: Study, given: dict[str, Any]) -> Study:
     """The study with the options that any source of rows takes."""
     changes = {name: given[name] for name in given.keys() & {"test_column", "drop_missing"}}
-    extras = {name: Question() for name in _names(given.get("extras"))}
+    extras = {name: Question() for name in names_in(given.get("extras"))}
     changes["extras"] = extras | study.extras
     if study.report_by is not None:
         changes["report_by"] = tuple(dict.fromkeys([*study.report_by, *extras]))

@@ -51,7 +51,7 @@ def damage_reported(name: str) -> Iterator[None]:
         ) from error
 
 
-def _loose(name: str) -> str:
+def loose(name: str) -> str:
     return unaccented(spelling(name)).replace(" ", "_").replace("-", "_")
 
 
@@ -72,7 +72,7 @@ class Table:
     def _positions(self) -> dict[str, list[int]]:
         positions: dict[str, list[int]] = {}
         for position, name in enumerate(self.names):
-            positions.setdefault(_loose(name), []).append(position)
+            positions.setdefault(loose(name), []).append(position)
         return positions
 
     @cached_property
@@ -85,17 +85,17 @@ class Table:
             }
             if mark in "/:" or len({part[0] for part in parts.values()}) < len(parts):
                 for position, part in parts.items():
-                    positions.setdefault(_loose(part[2]), []).append(position)
+                    positions.setdefault(loose(part[2]), []).append(position)
         return positions
 
     def __contains__(self, name: str) -> bool:
-        return _loose(name) in self._positions or _loose(name) in self._in_groups
+        return loose(name) in self._positions or loose(name) in self._in_groups
 
     def position(self, name: str) -> int:
         """Where a column is, whatever the letter case, accents and spaces of its name."""
-        alike = self._positions.get(_loose(name), [])
+        alike = self._positions.get(loose(name), [])
         found = [position for position in alike if self.names[position] == name] or alike
-        if not found and (found := self._in_groups.get(_loose(name), [])):
+        if not found and (found := self._in_groups.get(loose(name), [])):
             written = examples(self.names[position] for position in found)
             if len(found) > 1:
                 raise InputError(f"{self.name}: {name!r} could be any of {written}. Rename one.")

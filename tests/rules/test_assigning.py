@@ -11,7 +11,6 @@ import pytest
 import povlib
 from povlib import InputError
 from povlib.rules import assigning
-from povlib.rules import registry as reading_registries
 from povlib.tables import delimited
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -43,7 +42,7 @@ def test_every_format_gives_the_same_transfers(rule, registry, tmp_path, kind):
 def test_streaming_in_small_parts_changes_nothing(
     rule, registry, tmp_path, monkeypatch, out, budget
 ):
-    registry["id"] = ["NA", "a,b", 'say "x"', " 7", "7", "+228", "1e5", "é", *registry["id"][8:]]
+    registry["id"] = ["NA", "a,b", 'say "x"', " 7 b", "7c", "+22890", "1e5", "é", *registry["id"][8:]]
     registry.to_csv(tmp_path / "r.csv", index=False)
     monkeypatch.setattr(delimited, "_BLOCK", 9000)
     monkeypatch.setattr(assigning, "_SPOOL_IN_MEMORY", 9000)
@@ -104,7 +103,7 @@ def test_each_fallback_is_as_stated_and_is_counted(rule, registry):
         (lambda t: t.assign(area="rural"), "unlike the survey.*area is 'rural' for 100%"),
         (lambda t: t.assign(rooms=np.nan), "rooms is missing or not understood for 100%"),
         (lambda t: t.assign(roof=t["roof"].replace("thatch", "3")), "roof has answers.*'3'"),
-        (lambda t: t.assign(land=t["land"] * 10_000), "land is outside the survey's range"),
+        (lambda t: t.assign(land=t["land"] * 10), "land is outside the survey's range"),
     ],
 )
 def test_a_registry_unlike_the_survey_is_warned_of(rule, registry, change, warning):
@@ -128,7 +127,7 @@ def test_monthly_amounts_in_local_currency(rule, registry):
 def test_without_a_size_each_household_is_one_person(households, reading, registry):
     rule = povlib.fit(households, **reading | {"predictors": "area,rooms"})
     with pytest.warns(UserWarning, match="counts as one person"):
-        paid = povlib.assign(rule, registry)
+        paid = povlib.assign(rule, registry.drop(columns="members"))
     assert paid["household_transfer"].equals(paid["transfer"])
 
 
@@ -154,7 +153,7 @@ def test_an_unknown_size_is_never_guessed(rule, registry):
         (lambda t: t.rename(columns={"roof": "rooff"}), {}, "lacks 1 column.*'rooff'.*roster"),
         (lambda t: t, {"size": "people"}, "no column 'people'"),
         (lambda t: t[:0], {}, "no households|no rows"),
-        (lambda t: pd.concat([t, t[7:9]]), {}, "identifier in 2 rows: '00007', '00008'"),
+        (lambda t: pd.concat([t, t[7:9]]), {}, "identifier in 4 rows: '00007', '00008'"),
         (lambda t: t.replace({"id": {"00001": " "}}), {}, "'id' is empty in 1 row"),
         (lambda t: t, {"budget": 1e6}, "nobody more than the line"),
         (lambda t: t, {"budget": -1}, "zero or more"),
@@ -168,11 +167,6 @@ def test_bad_input_keeps_the_earlier_file(rule, registry, tmp_path, change, opti
         povlib.assign(rule, tmp_path / "r.csv", out=tmp_path / "t.csv", **options)
     assert (tmp_path / "t.csv").read_text() == "earlier"
     assert len(list(tmp_path.iterdir())) == 2
-
-
-def test_ids_whose_hashes_collide_are_not_repeats(rule, registry, monkeypatch):
-    monkeypatch.setattr(reading_registries, "_hashed", lambda ids: np.zeros(len(ids), np.uint64))
-    assert len(povlib.assign(rule, registry)) == 1800
 
 
 def test_the_registry_is_never_overwritten(rule, registry, tmp_path):
@@ -201,14 +195,14 @@ def test_a_full_disk_keeps_the_earlier_file(command, rule_file, registry, tmp_pa
 
 PAUSES_WHILE_WRITING = """
 import sys, povlib
-from povlib.rules import assigning
+from povlib.rules import registry
 from povlib.tables import delimited
 
 def pause(text):
     print(text, flush=True)
     sys.stdin.read()
 
-delimited._BLOCK, assigning._PROGRESS_EVERY, assigning.announce = 9000, 1000, pause
+delimited._BLOCK, registry._PROGRESS_EVERY, registry.announce = 9000, 1000, pause
 povlib.assign(sys.argv[1], "r.csv", out="t.csv")
 """
 

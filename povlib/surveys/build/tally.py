@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from povlib.arrays import Bools, Floats, Ints
-from povlib.surveys.build.codebook import Coding, Decoded, decode
+from povlib.surveys.build.codebook import Coding, decode
 from povlib.surveys.build.questions import understood
 from povlib.surveys.build.recipes import Condition, Recipe, Recipes
 from povlib.tables.cells import spread
 from povlib.tables.column import Column
 
-Unseen = Callable[[str, Decoded], None]
+Read = Callable[[Coding, Column, Ints], pd.Series]  # is also given each row's household
 
 # What is kept for each kind of recipe, and how two partial results become one.
 _KEPT: dict[str, tuple[np.ufunc, ...]] = {
@@ -46,20 +46,18 @@ class Summary:
         self.verbatim |= {answer.column for answer in answers if answer.kind == "category"}
 
     def tally(
-        self, rows: Mapping[str, Column], group: Ints, groups: int, unseen: Unseen | None = None
+        self, rows: Mapping[str, Column], group: Ints, groups: int, read: Read | None = None
     ) -> Floats:
         """`group` is each row's household, from 0, or -1 for a row of nobody's.
 
-        An answer that cannot be read is an error, unless `unseen` is there to be told of it.
+        An answer that cannot be read is an error, unless there is another way to `read` it.
         """
         tally = self._empty(groups)
         tally[:, 0] = np.bincount(group[group >= 0], minlength=groups)
-        counting = Rows(rows, self.module.answers, unseen).meeting(self.module.where, group >= 0)
-        kept = np.flatnonzero(counting)
-        chosen = Rows(
-            {name: rows[name].take(kept) for name in self.columns}, self.module.answers, unseen
-        )
-        group = group[kept]
+        every = Rows(rows, self.module.answers, read, group)
+        kept = np.flatnonzero(every.meeting(self.module.where, group >= 0))
+        columns, group = {name: rows[name].take(kept) for name in self.columns}, group[kept]
+        chosen = Rows(columns, self.module.answers, read, group)
         for name, recipe in self.recipes.items():
             met = np.flatnonzero(chosen.meeting(recipe.where, np.ones(len(kept), dtype=bool)))
             for slot, values in enumerate(chosen.figures(recipe, met), self._starts[name]):
@@ -108,9 +106,10 @@ class Rows:
         self,
         columns: Mapping[str, Column],
         answers: Mapping[str, Coding],
-        unseen: Unseen | None = None,
+        read: Read | None = None,
+        group: Ints | None = None,
     ) -> None:
-        self._columns, self._answers, self._unseen = columns, answers, unseen
+        self._columns, self._answers, self._own_way, self._group = columns, answers, read, group
         self._codes: dict[str, Ints] = {}
         self._numbers: dict[tuple[str, tuple[str, ...]], Floats] = {}
 
@@ -130,7 +129,7 @@ class Rows:
         ones = np.ones(len(rows))
         if recipe.answer is None:
             return [ones]
-        values = self._read(recipe.answer, self._columns[recipe.answer.column].take(rows))
+        values = self._read(recipe.answer, self._columns[recipe.answer.column].take(rows), rows)
         if recipe.answer.kind == "category":
             values = values.cat.codes.where(values.notna())
         figures = values.to_numpy(dtype=float)
@@ -138,20 +137,16 @@ class Rows:
             return [np.nan_to_num(figures), ones, ones * ~np.isnan(figures)]
         return [figures] * len(_KEPT[recipe.how])
 
-    def _read(self, coding: Coding, column: Column) -> pd.Series:
-        if self._unseen is None:
+    def _read(self, coding: Coding, column: Column, rows: Ints | slice = np.s_[:]) -> pd.Series:
+        if self._own_way is None or self._group is None:
             return understood(coding, column).values
-        read = decode(coding, column)
-        if read.unseen:
-            self._unseen(coding.column, read)
-        return read.values
+        return self._own_way(coding, column, self._group[rows])
 
     def _category(self, name: str) -> Ints:
         if name not in self._codes:
-            read = decode(self._answers[name], self._columns[name])
-            if read.unseen and self._unseen:
-                self._unseen(name, read)
-            self._codes[name] = read.values.cat.codes.to_numpy()
+            asked = self._answers[name], self._columns[name]
+            values = self._read(*asked) if self._own_way else decode(*asked).values
+            self._codes[name] = values.cat.codes.to_numpy()
         return self._codes[name]
 
     def _number(self, condition: Condition) -> Floats:

@@ -22,6 +22,10 @@ def listed(items: Collection[str]) -> str:
     return listing(shown + [f"{len(items) - len(shown):,} more"] * (len(items) > len(shown)))
 
 
+def is_code(value: float) -> bool:
+    return bool(_CODE.fullmatch(text_of(value)))
+
+
 def missing_codes(values: Floats) -> dict[str, int]:
     """Values such as -99 and 9999 that stand apart from the others, with their counts.
 

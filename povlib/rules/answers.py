@@ -1,0 +1,258 @@
+"""Read a registry's answers by what they mean, and notice those that may be misread."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from povlib.arrays import Bools, Floats
+from povlib.rules.doubts import Doubt, Flags
+from povlib.surveys.build.codebook import Coding, Decoded, decode
+from povlib.surveys.build.questions import means_no_answer
+from povlib.surveys.check.suspects import is_code, missing_codes
+from povlib.tables.cells import YES_NO, distinct, examples, spelling, spread, text_of
+from povlib.tables.column import Column
+
+FALLBACKS = ("missing", "unseen", "out_of_range")
+_NO_ANSWER = "(no answer)"
+_FEW = 20  # rows, which may all be unusual by chance
+_MOST_KEPT = 100_000  # of a column's outer numbers, among which a code would stand out
+_CODE, _WORDS = r"(?P<code>-?\d+)", r"(?P<label>\W*[^\W\d].*?)"
+_CODE_AND_LABEL = (
+    re.compile(rf"[\[(]?{_CODE}\s*[-=:.)\]|_–]\s*{_WORDS}"),  # 2 = Non, [2] Non
+    re.compile(rf"{_WORDS}\s*(?:[\[(]|[=:]\s*){_CODE}[\])]?"),  # Non (2), Non = 2
+)
+_SPACED = re.compile(rf"{_CODE} {_WORDS}")  # 2 Non, but also 2 rooms
+
+
+def code_and_label(text: str) -> tuple[str, str]:
+    """An answer that gives both, in two; any other has no code.
+
+    >>> [code_and_label(text) for text in ("2 = Non", "Tôle (3)", "1-2 rooms", "98 Refused")]
+    [('2', 'Non'), ('3', 'Tôle'), ('', '1-2 rooms'), ('98', 'Refused')]
+    """
+    found = next(filter(None, (form.fullmatch(text) for form in _CODE_AND_LABEL)), None)
+    spaced = _SPACED.fullmatch(text)
+    if spaced and (spelling(spaced["label"]) in YES_NO or means_no_answer(spaced["label"])):
+        found = spaced
+    return (found["code"], found["label"]) if found else ("", text)
+
+
+def odd_numbers(values: Floats) -> list[float]:
+    """The codes that stand apart from the numbers of about their size, as -99 or 999 would.
+
+    >>> odd_numbers(np.array([1, 2, 5, 98, 4000.0])), odd_numbers(np.array([1, 60, 98.0]))
+    ([98.0], [])
+    """
+    return [
+        code
+        for code in _codes_in(values)
+        if text_of(code) in missing_codes(values[np.abs(values) <= 2 * abs(code) + 10])
+    ]
+
+
+def _codes_in(values: Floats) -> list[float]:
+    return sorted(filter(is_code, pd.unique(values[values % 1 == 0]).tolist()))
+
+
+@dataclass
+class Reader:
+    """One column of a registry, a part at a time, with a count of each fallback.
+
+    Some doubts wait for the whole column: one 2 is a stray, and many are another coding.
+    """
+
+    coding: Coding
+    accepted: bool = False
+    range: tuple[float, float] | None = None  # of the survey's numbers, if the rule keeps it
+    usual: Collection[float] = ()  # odd numbers that the survey held too
+    binary: bool = False
+    pointless: Collection[str] = ()  # categories that the survey named, but never met
+    rows: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    unseen_answers: list[str] = field(default_factory=list)
+    _tails: Floats = field(default_factory=lambda: np.empty(0))
+    _waiting: dict[Doubt, float | str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        """A survey's own "2 = Non" is also known as 2 and as Non."""
+        named = self.coding.categories
+        parts = {name: code_and_label(name) for name, codes in named.items() if not codes}
+        words = Counter(word for name in named for word in parts.get(name, (name, *named[name])))
+        named = named | {
+            name: (name, *(word for word in both if words[word] == 1))
+            for name, both in parts.items()
+            if both[0]
+        }
+        missing = (*self.coding.missing, _NO_ANSWER)
+        self.coding = self.coding.model_copy(update={"categories": named, "missing": missing})
+        codes = {int(c): n for n in named for c in (n, *named[n]) if re.fullmatch(r"[0-9]{1,9}", c)}
+        self._codes = codes if len({*codes.values()}) == len(named) > 1 else {}
+
+    def read(self, column: Column) -> tuple[Decoded, Flags]:
+        read, flags = decode(self.coding, column), Flags()
+        if (read.unseen or column.value_labels) and not self.coding.option:
+            column, flags = self._by_meaning(column, read.unseen_rows)
+            read = decode(self.coding, column)
+        self.rows += len(read.values)
+        self.counts.update(missing=read.missing, unseen=read.unseen, unread=read.unseen)
+        odd = [*self.unseen_answers, *read.unseen_answers]
+        if self.pointless and (unlearned := read.values.isin(self.pointless)).any():
+            self.counts["unseen"] += int(unlearned.sum())
+            odd += [*read.values[unlearned].unique()]
+        self.unseen_answers = [*dict.fromkeys(odd)][:5]
+        if self.coding.kind == "quantity":
+            flags.update(self._odd_numbers(column, read.values.to_numpy()))
+        elif self._codes:
+            flags.update(self._odd_codes(column, read))
+        if read.unseen:
+            fault = "is written otherwise than in the survey, as most of that column is,"
+            fix = "Use the survey's codes or labels, or add yours to the rule file's `categories`."
+            flags[self._wait(column, fault, fix, "unread")] = read.unseen_rows
+        return read, {} if self.accepted else flags
+
+    def verdicts(self) -> list[tuple[Doubt, bool]]:
+        """Each doubt that waited for the whole column, and whether it stands."""
+        counts, most = self.counts, max(self.rows / 2, _FEW)
+        one_new_place = len(self.unseen_answers) == 1 and not self.unseen_answers[0].isdecimal()
+        shifted = any(
+            counts[beyond] > 2 + 0.02 * self.rows and not counts[far_end]
+            for beyond, far_end in (("above", "lowest"), ("below", "highest"))
+        )
+        two_codes = len(self._codes) in (0, 2)
+        found: dict[float | str, bool] = {
+            "unread": counts["unread"] > most and not (one_new_place and self.coding.categories),
+            "unit": counts["out_of_range"] > max((self.rows - counts["nothing"]) / 2, _FEW),
+            "shifted": shifted,
+            "mixed": two_codes and counts["above"] + counts["below"] > 3 + 0.1 * self.rows,
+        }
+        found |= dict.fromkeys(odd_numbers(np.append(self._tails, self.range or ())), True)
+        return [(doubt, bool(found.get(kind))) for doubt, kind in self._waiting.items()]
+
+    def _wait(self, column: Column, fault: str, fix: str, kind: float | str) -> Doubt:
+        doubt = Doubt.of(column, fault, fix, acceptable=True)
+        self._waiting[doubt] = kind
+        return doubt
+
+    def _odd_numbers(self, column: Column, values: Floats) -> Iterator[tuple[Doubt, Bools]]:
+        low, high = self.range or (np.inf, -np.inf)
+        beyond = (values < low) | (values > high)
+        outside = values[beyond]
+        codes = [code for code in _codes_in(outside) if code not in self.usual]
+        if len(self._tails) < _MOST_KEPT:
+            self._tails = np.append(self._tails, values[beyond | (values > 0.85 * high)])
+        else:
+            self._tails = np.append(self._tails, codes)
+        for code in codes:
+            fault = f"is {code:.0f}, which looks like a code for no answer,"
+            fix = f"If it is, pass --missing={code:.0f}."
+            yield self._wait(column, fault, fix, code), values == code
+        if self.range is None:
+            return
+        self.counts["out_of_range"] += len(outside)
+        self.counts["nothing"] += np.count_nonzero(values == 0) + np.count_nonzero(np.isnan(values))
+        fix = "Correct it, or list any code for no answer with --missing."
+        if self.range in ((0, 1), (1, 2)):
+            marked = (values == number for number in (low - 1, low, high, high + 1))
+            yield from self._other_coding(column, *marked, f"{low:.0f} and {high:.0f}")
+        if low >= 0 <= min(self.usual, default=0) and (outside < 0).any():
+            yield Doubt.of(column, "is negative", fix, acceptable=True), values < 0
+        if self.binary and len(outside):
+            yield Doubt.of(column, "is neither 0 nor 1", fix, acceptable=True), beyond
+        if low < high:
+            fault = f"is mostly outside the survey's range, {low:g} to {high:g}, so is doubted"
+            yield self._wait(column, fault, "Check its unit.", "unit"), np.abs(values) > 0
+
+    def _odd_codes(self, column: Column, read: Decoded) -> Iterator[tuple[Doubt, Bools]]:
+        low, high = min(self._codes), max(self._codes)
+        numbers = np.full(len(read.values), np.nan)
+        if read.unseen:
+            unseen = np.flatnonzero(read.unseen_rows)
+            numbers[unseen] = replace(column.take(unseen), decimal=".").numbers()[0]
+        lowest, highest = (read.values.array == self._codes[end] for end in (low, high))
+        ends = numbers == low - 1, lowest, highest, numbers == high + 1
+        return self._other_coding(column, *ends, f"{low} to {high}")
+
+    def _other_coding(
+        self, column: Column, below: Bools, lowest: Bools, highest: Bools, above: Bools, coded: str
+    ) -> Iterator[tuple[Doubt, Bools]]:
+        """Codes just past one end of the survey's, as where 0 and 1 became 1 and 2."""
+        marked = {"below": below, "lowest": lowest, "highest": highest, "above": above}
+        self.counts.update({name: np.count_nonzero(rows) for name, rows in marked.items()})
+        fix = f"Code it as the survey was, {coded}, or give its labels."
+        everywhere = np.ones(len(below), dtype=bool)
+        yield self._wait(column, "seems to have other codes", fix, "shifted"), everywhere
+        yield self._wait(column, "has a code that the survey lacks", fix, "mixed"), below | above
+
+    def _by_meaning(self, column: Column, unseen: Bools) -> tuple[Column, Flags]:
+        """The column in the survey's own terms. A label is surer than its code."""
+        rows, found = distinct(column.values)
+        cells, labels = found.to_numpy(dtype=object, copy=True), column.value_labels
+        again = (
+            {at for at, cell in enumerate(cells) if text_of(cell) in labels} if labels else set()
+        )
+        places = sorted(again.union(pd.unique(rows[unseen])))
+        texts = [text_of(cells[at]) for at in places]
+        pairs = [
+            (text, labels[text]) if labels.get(text) else code_and_label(text) for text in texts
+        ]
+        clash = np.zeros(len(cells), dtype=bool)
+        if self.coding.kind == "quantity":
+            cells[places] = [self._number(*pair) for pair in pairs]
+        elif places:
+            cells[places], clash[places] = zip(*self._categories(pairs, column), strict=True)
+        values = pd.Series(spread(cells, rows, None), dtype=object)
+        if not clash.any():
+            return replace(column, values=values, value_labels={}), {}
+        named = (" = ".join(pair) for at, pair in zip(places, pairs, strict=True) if clash[at])
+        fix = (
+            f"Those include {examples(named, 3)}. If they are the survey's answers in other words, "
+            "add the words to the rule file's `categories`."
+        )
+        fault = "has a code that meant something else in the survey"
+        doubt = Doubt.of(column, fault, fix, acceptable=True)
+        return replace(column, values=values, value_labels={}), {doubt: spread(clash, rows, False)}
+
+    def _number(self, code: str, label: str) -> str | float:
+        label, word = code_and_label(label)[1], spelling(code_and_label(label)[1])
+        if means_no_answer(label) or word in map(spelling, self.coding.missing):
+            return _NO_ANSWER
+        if word in YES_NO and (self.range is None or self.range[0] < 1):
+            return YES_NO[word]
+        stated = re.fullmatch(r"(\d+(?:\.\d{1,2})?)( [^\W\d]+)?", word) if code else None
+        number = stated[1] if stated else code
+        return float(number) if re.fullmatch(r"-?\d+(\.\d+)?", number) else code or label
+
+    def _categories(
+        self, pairs: list[tuple[str, str]], column: Column
+    ) -> Iterator[tuple[str, bool]]:
+        """For each code and label: what to read instead, and whether the two disagree."""
+        named, labels = self.coding.categories, column.value_labels
+        owners = {spelling(word): name for name in named for word in (name, *named[name])}
+        uses = pd.Series(list(labels.values())).value_counts()
+        ways = [
+            (f"{label} ({code})", label, code_and_label(label)[1], code) for code, label in pairs
+        ]
+        read = decode(self.coding, pd.Series(np.ravel(ways), dtype="str"))
+        known = ~read.unseen_rows.reshape(-1, 4)
+        by_code = read.values.to_numpy()[3::4]
+        for way, knows, coded in zip(ways, known, by_code, strict=True):
+            _, label, words, code = way
+            if label in labels and any(named.values()):  # a label that is a code could be either
+                knows[1:3] = False
+            if knows[:3].any():
+                yield way[knows.argmax()], False
+            elif isinstance(coded, str) and uses.get(label, 0) > 1:
+                yield code, False
+            elif means_no_answer(words):
+                yield _NO_ANSWER, False
+            elif isinstance(coded, str):
+                worded = any(map(str.isalpha, coded)) and any(map(str.isalpha, words))
+                near = get_close_matches(spelling(words), owners, n=1, cutoff=0.75)
+                yield code, worded and [owners[word] for word in near] != [coded]
+            else:
+                yield (code if code and knows[3] else label), False
