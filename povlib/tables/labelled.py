@@ -58,7 +58,7 @@ def open_stata(path: Path, layout: Layout) -> Table:
             return text.encode("latin-1").decode(encoding, "replace")
         return repaired(text)
 
-    _, meta = pyreadstat.read_dta(path, metadataonly=True, encoding="latin1")
+    _, meta = pyreadstat.read_dta(path, metadataonly=True, encoding="latin1", output_format="dict")
 
     def batches(positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
         size = max(CHUNK_CELLS // len(meta.column_names), 100)

@@ -194,7 +194,7 @@ def _options(
     if not question.kind:
         notes.append(
             f"{column} lists ticked options ({examples(options)}), so each is a predictor of its "
-            "own. If it does not, give its `kind`."
+            "own, and an empty cell ticks none. If it does not, give its `kind`."
         )
     label, answers = question.label or column.label or name, []
     for option in options:
@@ -235,8 +235,10 @@ def _read(
             coding, read = read_question(question, column, notes)
         codebook[name], values[name] = coding, read.values
         if coding.kind == "category":
-            values[name] = read.values.cat.remove_unused_categories()
-        if read.filled and question.how == "column":
+            used = np.bincount(read.values.array.codes + 1, minlength=len(coding.categories) + 1)
+            if not used[1:].all():
+                values[name] = read.values.cat.remove_unused_categories()
+        if read.filled and question.how == "column" and not answer.option:
             filled.append(f"{name!r} as {text_of(coding.empty)} ({read.filled:,})")
     if filled:
         notes.append(f"Empty cells were filled as the study says: {listed(filled)}.")
@@ -249,7 +251,7 @@ def _blocks(
     blocks = {}
     for name, values in predictors.items():
         if block := questions[name].block or (questions[name].each and asked_as[name]):
-            if values.dtype != float or not values.dropna().isin([0, 1]).all():
+            if values.dtype != float or not np.isin(np.nan_to_num(values), (0, 1)).all():
                 raise InputError(
                     f"{name!r} is in the `block` {block!r}, so it must be a quantity that is 1 "
                     "or 0, yes or no. Give it `kind: quantity`, or take it out of the block."

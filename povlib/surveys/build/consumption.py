@@ -18,6 +18,8 @@ from povlib.tables.column import Column
 
 _PLAUSIBLE_INDEX = 0.5, 2.0  # for the mean of local prices over national ones
 _TIME = re.compile(r"month|mois|\bmes\b|quarter|trimestr|temp|time|date|season|inflat|interview")
+_PLACE = re.compile(r"spa[tc]|region|zone|place|provinc|district|strat|urban|geo")
+_ADULTS = re.compile(r"adu|aeq|equiv|(^|[\W_])(ae|adq)([\W_]|$)")
 
 
 @dataclass(frozen=True)
@@ -146,27 +148,35 @@ def cash_notes(
         name = factor.column or ""
         if not name or np.ptp(logs := np.log(figures[name])) < 1e-9:
             continue
-        # A cluster is interviewed at one time, so a deflator for the date varies by place too.
-        by_date = _TIME.search(unaccented(f"{name} {factor.name}".casefold()))
-        found = f"Consumption is scaled by {name!r}"
-        if _like_adults(logs, np.log(size)):
-            if not study.adults:
+        words, divides = unaccented(f"{name} {factor.name}".casefold()), factor in recipe.divide_by
+        found = f"Consumption is {'divided' if divides else 'multiplied'} by {name!r}"
+        if np.allclose(figures[name], size):
+            continue
+        if _ADULTS.search(words) or _moves_with(logs, np.log(size)):
+            # Multiplying by their number gives the household's total back, which is cash.
+            undoes = not divides and np.ptp(size) and np.polyfit(np.log(size), logs, 1)[0] > 0.5
+            if not (study.adults or undoes):
                 yield (
                     f"{found}, which looks like adult equivalents, {not_cash}. Take the factors "
                     f"for it out, and write `adults: {name}` with `per: household` or `per: adult`."
                 )
-        elif not by_date and any(_explained(logs, place) > 0.8 for place in places):
+        elif divides and _by_place(words, logs, places):
             yield (
                 f"{found}, which varies by place, {not_cash}. If it is local prices, write "
                 f"`price_index: {name}` instead; if it is a line, `line: {{column: {name}}}`."
             )
 
 
-def _like_adults(logs: Floats, log_size: Floats) -> bool:
-    """Adult equivalents rise with size, and their share of size falls. Size itself is neither."""
-    if not np.ptp(log_size) or np.allclose(logs, log_size):
-        return False
-    return bool(abs(np.corrcoef(logs, log_size)[0, 1]) > 0.6)
+def _moves_with(logs: Floats, log_size: Floats) -> bool:
+    """Adult equivalents rise with size, and their share of size falls."""
+    return bool(np.ptp(log_size) and abs(np.corrcoef(logs, log_size)[0, 1]) > 0.6)
+
+
+def _by_place(words: str, logs: Floats, places: list[Ints]) -> bool:
+    """A cluster is interviewed at one time, so only its name tells a deflator for the date."""
+    if _PLACE.search(words):
+        return True
+    return not _TIME.search(words) and any(_explained(logs, place) > 0.8 for place in places)
 
 
 def _explained(values: Floats, group: Ints) -> float:

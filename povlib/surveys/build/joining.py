@@ -49,8 +49,10 @@ def comparable(columns: Sequence[Column], *, numeric: bool = False) -> pd.Series
     """Identifiers without stray spaces or a trailing ".0"; if `numeric`, without leading zeros."""
     joined = None
     for column in columns:
-        text = column.text().str.strip().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
-        text = text.str.replace(r"^0+(\d+)$", r"\1", regex=True) if numeric else text
+        text = column.text()
+        if column.values.dtype.kind not in "fiu":
+            text = text.str.strip().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+            text = text.str.replace(r"^0+(\d+)$", r"\1", regex=True) if numeric else text
         joined = text if joined is None else (joined + " / " + text).where(text != "", "")
     assert joined is not None
     return joined.where(~joined.str.startswith(" / "), "")

@@ -15,6 +15,7 @@ from povlib.surveys.build.codebook import Coding, decode
 from povlib.surveys.build.questions import coding_of
 from povlib.surveys.build.recipes import Condition, ModuleRecipe, Recipe, Recipes
 from povlib.surveys.build.tally import Rows, Summary
+from povlib.surveys.check.suspects import code_note
 from povlib.surveys.describe.study import ROSTER, Conditions, Module, Question, Study
 from povlib.tables import limits
 from povlib.tables.cells import YES_NO, counted, examples, spelling
@@ -157,8 +158,11 @@ class _Writer:
         for label, question in questions.items():
             if question.how not in ("any", "count"):
                 self.missing[getattr(question, question.how) or label] += question.missing
+            elif len(named := {*(question.any or question.count or {}), *question.among}) == 1:
+                self.missing[named.pop()] += question.missing
         self.answers: dict[str, Coding] = {}
         self._spellings: dict[str, dict[str, list[str]]] = {}
+        self._looked_at: set[tuple[str, tuple[str, ...]]] = set()
         self.where = self._conditions(module.where, ())
 
     def recipes(
@@ -197,6 +201,8 @@ class _Writer:
             missing=self.missing[source],
         )
         answer = coding_of(asked, column, self.notes)
+        if how != "column" and answer.kind == "quantity":
+            self._note_codes(answer)
         if how == "column":
             result = question.model_copy(update={"kind": answer.kind, "missing": answer.missing})
             answer = answer if question.categories else _sorted(answer)
@@ -237,6 +243,8 @@ class _Writer:
                     c for c in any_of or self._coding(name).categories if c not in barred
                 )
             numbers = coding_of(Question(kind="quantity", missing=codes), self.rows[name], [])
+            if wanted.min is not None or wanted.max is not None:
+                self._note_codes(numbers.model_copy(update={"column": name}))
             written.append(
                 Condition(
                     column=name,
@@ -247,6 +255,14 @@ class _Writer:
                 )
             )
         return tuple(written)
+
+    def _note_codes(self, coding: Coding) -> None:
+        """An age of -99 that the study does not list would pass for a child's."""
+        if (coding.column, coding.missing) not in self._looked_at:
+            self._looked_at.add((coding.column, coding.missing))
+            column = self.rows[coding.column]
+            found = code_note(column.name, column.numbers(coding.missing)[0])
+            self.notes += [f"{column.file}: {note}" for note in found]
 
     def _coding(self, name: str) -> Coding:
         if name not in self.answers:

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from povlib.arrays import Floats
+from povlib.arrays import Floats, Ints
 from povlib.errors import InputError
 from povlib.surveys.check import rubric
 from povlib.surveys.survey import Survey
@@ -32,12 +32,21 @@ def likeness(column: pd.Series, outcome: Floats) -> float:
     >>> round(likeness(pd.Series(outcome < 30, dtype="category"), outcome), 2)
     1.0
     """
-    known = column.notna().to_numpy()
+    return _likeness(column, pd.factorize(column.array)[0], _ranks(outcome))
+
+
+def _ranks(values: Floats) -> Floats:
+    return pd.Series(values).rank().to_numpy()
+
+
+def _likeness(column: pd.Series, codes: Ints, ranks: Floats) -> float:
+    """From the column's codes and the outcome's ranks, which serve many comparisons."""
+    known = codes >= 0
     if known.sum() < _FEWEST:
         return 0.0
-    column, ranks = column[known], pd.Series(outcome[known]).rank().to_numpy()
+    if not known.all():
+        column, codes, ranks = column[known], codes[known], _ranks(ranks[known])
     ranks = ranks - ranks.mean()
-    codes = pd.factorize(column)[0]
     counts, rows = np.bincount(codes), len(codes)
     if rows - counts.max() < 10 or not ranks.any():
         return 0.0
@@ -56,10 +65,15 @@ def likeness(column: pd.Series, outcome: Floats) -> float:
 
 def outcome_likeness(column: pd.Series, consumption: Floats, size: Floats) -> float:
     """Likeness to consumption a person, or to the household's unless that is just its size."""
-    to_household = likeness(column, consumption * size) if np.ptp(size) else 0.0
+    return _outcome_likeness(column, _ranks(consumption), _ranks(consumption * size), size)
+
+
+def _outcome_likeness(column: pd.Series, person: Floats, household: Floats, size: Floats) -> float:
+    codes = pd.factorize(column.array)[0]
+    to_household = _likeness(column, codes, household) if np.ptp(size) else 0.0
     if to_household > NAMED and likeness(column, size) > to_household:
         to_household = 0.0
-    return max(likeness(column, consumption), to_household)
+    return max(_likeness(column, codes, person), to_household)
 
 
 def leakage_notes(survey: Survey, accepted: Collection[str]) -> list[str]:
@@ -67,9 +81,10 @@ def leakage_notes(survey: Survey, accepted: Collection[str]) -> list[str]:
     rows = sample_rows(len(survey))
     predictors = survey.predictors.drop(columns=list(accepted), errors="ignore").iloc[rows]
     consumption, size = survey.consumption[rows], survey.size[rows]
+    ranks = _ranks(consumption), _ranks(consumption * size)
     copies, notes = {}, []
     for name, column in predictors.items():
-        share = outcome_likeness(column, consumption, size)
+        share = _outcome_likeness(column, *ranks, size)
         named = rubric.excluded(name, survey.labels.get(name, "")) is rubric.OUTCOME
         if share >= (NAMED if named else REPRODUCES):
             copies[name] = share

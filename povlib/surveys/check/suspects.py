@@ -1,6 +1,7 @@
 """Warnings about single columns: gaps, codes read as numbers, outliers, and the rubric."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 
 import numpy as np
@@ -80,9 +81,9 @@ def _category_notes(name: str, categories: pd.Index) -> Iterator[str]:
     if len(categories) > _MANY_CATEGORIES:
         yield f"{name!r} has {len(categories):,} categories, too many to learn well. Group them."
         return
-    letters = categories.map(lambda text: re.sub(r"[\s_-]+|\.$", "", unaccented(text).casefold()))
-    alike = categories[letters.duplicated(keep=False) & letters.str.contains(r"[^\d.,]")]
-    if len(alike):
+    letters = {one: re.sub(r"[\s_-]+|\.$", "", unaccented(one).casefold()) for one in categories}
+    uses = Counter(word for word in letters.values() if re.search(r"[^\d.,]", word))
+    if alike := [one for one, word in letters.items() if uses[word] > 1]:
         yield (
             f"{name!r} has categories that differ only by an accent or a mark ({examples(alike)}). "
             "If they are one, correct them, or join them under `categories` in a study file."

@@ -40,7 +40,7 @@ Several = Annotated[tuple[Item, ...], BeforeValidator(_listed)]
 
 
 class Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def _require(self, holds: object, otherwise: str) -> Self:
         if not holds:
