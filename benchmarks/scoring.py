@@ -15,8 +15,11 @@ from povlib.results.stored import Results
 from povlib.surveys.survey import Survey
 
 CHOSEN_ON = [f"{code}_2018" for code in ("ben", "bfa", "civ", "gnb", "mli", "ner", "sen", "tgo")]
-CHECKED_ON = [f"{code}_2021" for code in ("ben", "mli", "tgo")]
+PAPERS_SURVEYS = [*CHOSEN_ON, "nam_2015", "uga_2019"]
 TARGETS = (0.05, 0.01, 0.005)
+TARGET = 0.01
+# None is below 5%, the lowest level at which the paper's recipe fits a network.
+PINBALL_LEVELS = (0.05, 0.1, 0.25)
 
 
 @cache
@@ -25,10 +28,25 @@ def survey(study: str) -> Survey:
 
 
 def on_holdout(
-    read: Survey, holdout: int, learner: str | Learner, policy: str = "gap"
+    read: Survey,
+    holdout: int,
+    learner: str | Learner,
+    policies: str | Iterable[str] = "gap",
+    *,
+    clusters: bool = False,
 ) -> Evaluation:
     """The seed stays 0 whatever the holdout, so a survey's holdouts share their resamples."""
-    return evaluate_splits(read, [holdout_split(read, holdout)], policies=policy, learner=learner)
+    split = holdout_split(read, holdout, clusters=clusters)
+    return evaluate_splits(read, [split], policies=policies, learner=learner)
+
+
+def pinball(evaluation: Evaluation) -> float:
+    """The mean pinball loss of the forecast's lower quantiles, in dollars a person a day."""
+    scored, losses = evaluation.scored, []
+    for level in PINBALL_LEVELS:
+        miss = scored.consumption - evaluation.forecast.quantile(level)
+        losses.append(np.average(miss * (level - (miss < 0)), weights=scored.people))
+    return float(np.mean(losses))
 
 
 def across_countries(ratios: pd.Series, name: str = "ratio") -> pd.Series:

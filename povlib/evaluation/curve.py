@@ -13,6 +13,7 @@ from povlib.measures import is_poor, shortfall
 from povlib.policies.problem import Family, bisect
 from povlib.surveys.survey import Survey
 
+WIDENING = 1.0
 _ROUNDING = 1e-12
 _FIRST_DIALS = np.linspace(0, 1, 9).tolist()
 _WIDEST_STEP = 0.02  # in cost, as a share of the line

@@ -1,0 +1,47 @@
+"""How much a cost moves with the seed, which deals the clusters into folds."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.scoring import TARGET, as_results, survey
+from povlib.evaluation.evaluation import cost_estimate, evaluate_splits
+from povlib.evaluation.splits import DEFAULT_FOLDS, cross_fitting
+from povlib.learners import default
+from povlib.learners.forecast import Needs
+from povlib.progress import track
+from povlib.results.stored import Results
+
+STUDIES = ["sen_2018", "tgo_2018"]
+SEEDS = 12
+
+
+def costs(study: str, seed: int) -> dict[str, float]:
+    """From the same fits: with each fold on its own, and with its clusters teaching one another."""
+    read = survey(study)
+    splits = cross_fitting(read, DEFAULT_FOLDS, seed)
+    models = [default.learn(read.take(split.training), Needs(), seed) for split in splits]
+
+    def cost(rotating: bool) -> float:
+        fitted, used = iter(models), [replace(split, rotating=rotating) for split in splits]
+        evaluation = evaluate_splits(
+            read, used, policies="gap", learner=lambda *_: next(fitted), seed=seed
+        )
+        return cost_estimate(evaluation, "gap", TARGET).value
+
+    return {"plain": cost(rotating=False), "steadied": cost(rotating=True)}
+
+
+def measure() -> Results:
+    runs = pd.DataFrame(
+        {"study": study, "seed": seed, "method": method, "cost": cost}
+        for study, seed in track(list(product(STUDIES, range(SEEDS))), "Seeds")
+        for method, cost in costs(study, seed).items()
+    )
+    overall = runs.groupby(["study", "method"])["cost"].agg(
+        mean="mean", spread=lambda cost: np.log(cost).std(), lowest="min", highest="max"
+    )
+    tables = {"overall": overall.reset_index(), "runs": runs}
+    return as_results(tables, STUDIES, seeds=SEEDS, target=TARGET)
