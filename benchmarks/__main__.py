@@ -1,6 +1,7 @@
 """python -m benchmarks [PART...]: measure, and store the aggregates that the book shows.
 
-A part is a module here with a function `measure`.
+A part is a module here with a function `measure`. A long one yields its results after each round,
+so that whatever is stored is whole, wherever it is stopped.
 """
 
 import sys
@@ -10,21 +11,27 @@ from pathlib import Path
 from povlib.errors import InputError
 from povlib.progress import show_progress
 from povlib.results.benchmark import FOLDER
-from povlib.results.stored import write_results
+from povlib.results.stored import Results, write_results
 
 PARTS = [
     path.stem
     for path in sorted(Path(__file__).parent.glob("[a-z]*.py"))
-    if "\ndef measure() -> Results" in path.read_text(encoding="utf-8")
+    if "\ndef measure() -> " in path.read_text(encoding="utf-8")
 ]
+
+
+def store(part: str) -> None:
+    found = import_module(f"benchmarks.{part}").measure()
+    for results in [found] if isinstance(found, Results) else found:
+        write_results(results, FOLDER / part)
+        print(f"\n{part}\n{next(iter(results.tables.values())).to_string(index=False)}", flush=True)
+
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"There is no part {unknown.pop()!r}. Choose from {', '.join(PARTS)}.")
-for part in sys.argv[1:] or PARTS:
-    try:
-        with show_progress():
-            results = import_module(f"benchmarks.{part}").measure()
-    except InputError as error:
-        sys.exit(f"Error: {error}")
-    write_results(results, FOLDER / part)
-    print(f"\n{part}\n{next(iter(results.tables.values())).to_string(index=False)}")
+try:
+    with show_progress():
+        for part in sys.argv[1:] or PARTS:
+            store(part)
+except InputError as error:
+    sys.exit(f"Error: {error}")

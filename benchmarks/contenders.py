@@ -8,21 +8,22 @@ import numpy as np
 import pandas as pd
 from sklearn.linear_model import RidgeCV
 from sklearn.metrics import mean_pinball_loss
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from povlib.arrays import Floats
 from povlib.learners.default import inner_folds
+from povlib.learners.derivation import derive_terms
 from povlib.learners.dummies import Dummies
 from povlib.learners.forecast import Needs
 from povlib.learners.tabulated import QuantileTable
+from povlib.learners.terms import term_matrix
 from povlib.measures import weighted_quantile
 from povlib.surveys.survey import Survey
 
 # Dense in the lower tail, where the targets are decided.
 LEVELS = np.array([0.002, 0.005, 0.01, 0.02, 0.035, 0.05, 0.08, 0.12, 0.2, 0.35, 0.5, 0.75])
 _TUNING_LEVELS = [0.02, 0.1]
-
-ROSTER_COUNTS = ["young_children", "children", "elders", "women", "pupils", "disabled"]
-_SKEWED_COUNTS = ["superf", "grosrum", "petitrum", "porc", "lapin", "volail"]
 
 
 @dataclass(frozen=True)
@@ -35,35 +36,28 @@ class LogQuantiles:
         return QuantileTable.of(self.levels, np.exp(self.predict(predictors)), self.line)
 
 
-def engineered(predictors: pd.DataFrame) -> pd.DataFrame:
-    """The terms that an expert would write out for the West African surveys."""
-    size, counts = predictors["hhsize"], [name for name in ROSTER_COUNTS if name in predictors]
-    place = predictors["region"].astype("str") + predictors["milieu"].astype("str")
-    return predictors.assign(
-        **{name: np.log1p(predictors[name]) for name in _SKEWED_COUNTS},
-        **{name: predictors[name] / size for name in counts},
-        log_size=np.log(size),
-        age_squared=predictors["hage"] ** 2,
-        place=place.astype("category"),
-    )
+def _logs(training: Survey) -> Floats:
+    return np.log(np.maximum(training.consumption, 0.01 * training.line))
 
 
-def _encoded(training: Survey) -> tuple[Callable[[pd.DataFrame], Floats], Floats, Floats]:
-    dummies = Dummies.fit(engineered(training.predictors))
-
-    def encode(predictors: pd.DataFrame) -> Floats:
-        return dummies(engineered(predictors))
-
-    return encode, encode(training.predictors), np.log(training.consumption)
+def _encoded(training: Survey) -> tuple[Dummies, Floats, Floats]:
+    dummies = Dummies.fit(training.predictors)
+    return dummies, dummies(training.predictors), _logs(training)
 
 
 def plain_ridge(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
     """Ridge on log consumption, with one residual quantile for everybody."""
-    encode, x, y = _encoded(training)
-    ridge = RidgeCV(np.geomspace(1, 1e4, 17)).fit(x, y)
+    y = _logs(training)
+    terms = [each.term for each in derive_terms(training, y)]
+    x = term_matrix(terms, training.predictors).T
+    ridge = make_pipeline(StandardScaler(), RidgeCV(np.geomspace(1, 1e4, 17))).fit(x, y)
     levels = np.geomspace(0.0005, 0.95, 60)
     shifts = weighted_quantile(y - ridge.predict(x), training.people, levels)
-    return LogQuantiles(levels, lambda p: ridge.predict(encode(p))[:, None] + shifts, training.line)
+
+    def predict(predictors: pd.DataFrame) -> Floats:
+        return ridge.predict(term_matrix(terms, predictors).T)[:, None] + shifts
+
+    return LogQuantiles(levels, predict, training.line)
 
 
 def lightgbm_quantiles(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
@@ -94,7 +88,8 @@ def lightgbm_quantiles(training: Survey, needs: Needs, seed: int) -> LogQuantile
         boosters.append(lightgbm.train(fixed | setting, lightgbm.Dataset(x, y), rounds))
 
     def predict(predictors: pd.DataFrame) -> Floats:
-        return np.column_stack([booster.predict(encode(predictors)) for booster in boosters])
+        x = encode(predictors)
+        return np.column_stack([booster.predict(x) for booster in boosters])
 
     return LogQuantiles(LEVELS, predict, training.line)
 

@@ -1,24 +1,26 @@
 """What better learning could save: simulate from a fitted model, where the best rule is known."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 
 import povlib
-from benchmarks.scoring import CHOSEN_ON, across_countries, as_results, survey
+from benchmarks.scoring import PAPERS_SURVEYS, TARGET, across_countries, as_results, survey
 from povlib.learners import default
 from povlib.learners.forecast import Needs
 from povlib.progress import track
 from povlib.results.stored import Results
 
-DRAWS = 4
+DRAWS = 3
 
 
 def simulated_costs(study: str) -> pd.Series:
     """The survey's own predictors, with consumption drawn afresh from the model fitted to it."""
     read = survey(study)
     truth = default.learn(read, Needs(), 0)
+    told = SimpleNamespace(forecast=truth.forecast)  # the model itself would go on learning
     known, rows = truth.forecast(read.predictors), []
     for draw in range(DRAWS):
         levels = np.random.default_rng(draw).random(len(read))
@@ -26,19 +28,18 @@ def simulated_costs(study: str) -> pd.Series:
         residual = np.interp(log_odds, known.shape.log_odds, known.shape.knots)
         consumption = np.maximum(np.exp(known.centre + known.spread * residual) - known.offset, 0)
         world = replace(read, consumption=consumption)
-        best = povlib.cost(world, policies=["gap", "rate", "oracle"], learner=lambda *_: truth)[
-            "cost"
-        ]
-        learned = povlib.cost(world, policies="gap")["cost"].item()
-        rows.append((learned, *best))
+        best = povlib.cost(world, policies=["gap", "rate", "oracle"], learner=lambda *_: told)
+        rows.append((povlib.cost(world, policies="gap")["cost"].item(), *best["cost"]))
     return pd.DataFrame(rows, columns=["learned", "best_gap", "best_rate", "oracle"]).mean()
 
 
 def measure() -> Results:
-    costs = pd.DataFrame({study: simulated_costs(study) for study in track(CHOSEN_ON, "Floor")}).T
+    costs = pd.DataFrame(
+        {study: simulated_costs(study) for study in track(PAPERS_SURVEYS, "Floor")}
+    ).T
     overall = costs.div(costs["learned"], axis="index").apply(across_countries).T
     tables = {
         "overall": overall.reset_index(names="rule"),
         "countries": costs.reset_index(names="study"),
     }
-    return as_results(tables, CHOSEN_ON, draws=DRAWS, target=0.01)
+    return as_results(tables, PAPERS_SURVEYS, draws=DRAWS, target=TARGET)

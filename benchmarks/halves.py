@@ -1,18 +1,17 @@
 """Are the intervals wide enough? Cost two disjoint halves of a survey, and compare them.
 
 Each half learns its own rule, so their difference holds the luck of learning as well as that of
-scoring. An honest interval for the difference holds zero 95 times in 100.
+scoring. An honest interval for the ratio of their costs holds 1 in 95 pairs of 100.
 """
 
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from scipy.stats import t as student
 
 import povlib
-from benchmarks.scoring import PAPERS_SURVEYS, across_countries, as_results, survey
-from povlib.evaluation import curve
+from benchmarks.scoring import PAPERS_SURVEYS, as_results, survey
 from povlib.evaluation.estimate import Estimate
 from povlib.evaluation.evaluation import cost_estimate
 from povlib.evaluation.splits import cross_fitting
@@ -25,15 +24,14 @@ TARGETS = (0.01, 0.05)
 _Z = 1.96
 
 
-def plain_costs(study: str, halving: int) -> list[dict[tuple[str, float], Estimate]]:
-    """For each half, its costs with the bootstrap's own draws, before they are widened."""
+def costs_of_halves(study: str, halving: int) -> list[dict[tuple[str, float], Estimate]]:
     read, found = survey(study), []
     for number, split in enumerate(cross_fitting(read, 2, halving)):
         half, seed = read.take(split.scored), 2 * halving + number
         evaluation = povlib.evaluate(half, policies=POLICIES, seed=seed)
-        with patch.object(curve, "WIDENING", 1.0):
-            asked = product(POLICIES, TARGETS)
-            found.append({each: cost_estimate(evaluation, *each) for each in asked})
+        found.append(
+            {each: cost_estimate(evaluation, *each) for each in product(POLICIES, TARGETS)}
+        )
     return found
 
 
@@ -45,39 +43,30 @@ def surprise(first: Estimate, second: Estimate) -> float:
     return float(_Z * np.log(ratio.value) / np.abs(np.log(end / ratio.value)))
 
 
+def summarise(pairs: pd.DataFrame) -> pd.DataFrame:
+    """`needed` is the spread that the halves show, over the spread that the bootstrap claims.
+
+    Its own interval comes from the scatter between countries.
+    """
+
+    def of(part: pd.DataFrame) -> pd.Series:
+        size = part["surprise"].abs()
+        variances = (size**2).groupby(part["study"]).mean()
+        margin = student.ppf(0.975, len(variances) - 1) * variances.sem()
+        ends = pd.Series({"needed": 0, "needed_low": -margin, "needed_high": margin})
+        counts = pd.Series({"pairs": len(size), "held": (size <= _Z).sum()})
+        return pd.concat([counts, np.sqrt((variances.mean() + ends).clip(lower=0))])
+
+    return pairs.groupby(["policy", "target"], sort=False).apply(of).reset_index()
+
+
 def measure() -> Results:
     rows = []
     for halving, study in track(list(product(range(HALVINGS), PAPERS_SURVEYS)), "Halves"):
-        first, second = plain_costs(study, halving)
+        first, second = costs_of_halves(study, halving)
         for (policy, target), cost in first.items():
             labels = {"study": study, "halving": halving, "policy": policy, "target": target}
             rows.append(labels | {"surprise": surprise(cost, second[policy, target])})
     pairs = pd.DataFrame(rows)
-    return as_results(
-        {"overall": summarise(pairs), "pairs": pairs},
-        PAPERS_SURVEYS,
-        halvings=HALVINGS,
-        widening=curve.WIDENING,
-    )
-
-
-def summarise(pairs: pd.DataFrame) -> pd.DataFrame:
-    """`needed` is the spread that the halves show, over the spread that the bootstrap claims."""
-
-    def of(part: pd.DataFrame) -> pd.Series:
-        size = part["surprise"].abs().dropna()
-        variances = (size**2).groupby(part["study"]).mean()
-        needed = float(np.sqrt(variances.mean()))
-        margin = across_countries(np.sqrt(variances))
-        return pd.Series(
-            {
-                "pairs": len(size),
-                "needed": needed,
-                "needed_low": needed * margin["ratio_low"] / margin["ratio"],
-                "needed_high": needed * margin["ratio_high"] / margin["ratio"],
-                "held_plain": (size <= _Z).mean(),
-                "held_widened": (size <= _Z * curve.WIDENING).mean(),
-            }
-        )
-
-    return pairs.groupby(["policy", "target"], sort=False).apply(of).reset_index()
+    tables = {"overall": summarise(pairs), "pairs": pairs}
+    return as_results(tables, PAPERS_SURVEYS, halvings=HALVINGS)

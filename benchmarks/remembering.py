@@ -1,8 +1,12 @@
-"""Keep a slow learner's answers on disk, so that an interrupted benchmark resumes."""
+"""Keep a slow learner's answers on disk, so that an interrupted benchmark resumes.
+
+They go to the folder `POVLIB_FORECASTS`, or else to `_build/forecasts`.
+"""
 
 import ast
 import hashlib
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -20,8 +24,8 @@ from povlib.output import whole_file
 from povlib.surveys.survey import Survey
 
 # One row a household, so it stays out of the repository.
-_FOLDER = Path(__file__).parents[1] / "_build" / "forecasts"
-_LEVELS = np.unique(np.r_[np.geomspace(1e-4, 0.05, 80), np.linspace(0, 1, 201)])
+_FOLDER = Path(os.environ.get("POVLIB_FORECASTS", Path(__file__).parents[1] / "_build/forecasts"))
+_LEVELS = np.unique(np.r_[np.geomspace(1e-4, 0.05, 80), np.linspace(0, 1, 201)].round(9))
 
 
 def _code_of(learner: Learner) -> str:

@@ -13,7 +13,6 @@ from povlib.measures import is_poor, shortfall
 from povlib.policies.problem import Family, bisect
 from povlib.surveys.survey import Survey
 
-WIDENING = 1.0
 _ROUNDING = 1e-12
 _FIRST_DIALS = np.linspace(0, 1, 9).tolist()
 _WIDEST_STEP = 0.02  # in cost, as a share of the line
@@ -44,7 +43,7 @@ class Curve:
         self._draws: dict[float, Floats] = {}
 
     def score(self, transfers: Floats) -> Outcome:
-        after, line = self._scored.consumption + transfers / self._scored.cash, self._scored.line
+        after, line = self._after(transfers), self._scored.line
         spent, poor = self._shares * transfers, self._shares * is_poor(after, line)
         return Outcome(
             cost=float(spent.sum()),
@@ -53,6 +52,9 @@ class Curve:
             unit_cost=self._bootstrap.by_unit(spent),
             unit_rate=self._bootstrap.by_unit(poor),
         )
+
+    def _after(self, transfers: Floats) -> Floats:
+        return self._scored.consumption + transfers / self._scored.cash
 
     def at(self, dial: float) -> Outcome:
         if dial not in self._outcomes:
@@ -97,7 +99,10 @@ class Curve:
 
     def _find_crossing(self, target: float) -> float | None:
         def meets(dial: float) -> bool:
-            return self.at(dial).rate <= target + _ROUNDING
+            if dial in self._outcomes:
+                return self._outcomes[dial].rate <= target + _ROUNDING
+            poor = is_poor(self._after(self.family.at_dial(dial)), self._scored.line)
+            return bool((self._shares * poor).sum() <= target + _ROUNDING)
 
         if meets(0.0):
             return 0.0

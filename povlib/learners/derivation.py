@@ -4,10 +4,19 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 
 from povlib.arrays import Floats
-from povlib.learners.terms import Blank, Category, Quantity, Term, centred, is_category, raw_numbers
+from povlib.learners.terms import (
+    Answers,
+    Blank,
+    Category,
+    Quantity,
+    Term,
+    centred,
+    columns_of,
+    is_category,
+    raw_numbers,
+)
 from povlib.surveys.survey import Survey
 
 _BENDS = (0.25, 0.5, 0.75)
@@ -28,8 +37,8 @@ class Candidate:
 
 def derive_terms(training: Survey, outcome: Floats) -> list[Candidate]:
     """The terms of every predictor that varies, most telling predictor first."""
-    predictors = training.predictors
-    basic = {str(name): _basic_terms(predictors, str(name)) for name in predictors}
+    predictors = columns_of(training.predictors)
+    basic = {name: _basic_terms(predictors, name) for name in predictors}
     strength = {
         name: max(_correlations(each.term, predictors, outcome).max() for each in terms)
         for name, terms in basic.items()
@@ -55,38 +64,38 @@ def find_divide(training: Survey, outcome: Floats, terms: list[Term]) -> int | N
 
     That is urban or rural where the clusters give it away, and else the most telling one.
     """
-    merits = {}
+    merits, predictors = {}, columns_of(training.predictors)
+    neighbours = np.bincount(training.cluster)[training.cluster]
     for position, term in enumerate(terms):
         if term.width > 2 or isinstance(term, Blank):
             continue
-        values = term.values(training.predictors)[0]
+        values = term.values(predictors)[0]
         upper = values == values.max()
         if (
             np.all(upper | (values == values.min()))
             and abs(upper.mean() - 0.5) < 0.5 - _SMALLEST_SIDE
         ):
             in_cluster = np.bincount(training.cluster, upper)[training.cluster]
-            neighbours = np.bincount(training.cluster)[training.cluster]
             by_cluster = bool(np.mean((in_cluster == 0) | (in_cluster == neighbours)) > 0.95)
-            telling = _correlations(term, training.predictors, outcome)[0]
+            telling = _correlations(term, predictors, outcome)[0]
             merits[position] = by_cluster, round(float(telling), 10)
     return max(merits, key=merits.__getitem__, default=None)
 
 
-def _basic_terms(predictors: pd.DataFrame, name: str) -> list[Candidate]:
+def _basic_terms(predictors: Answers, name: str) -> list[Candidate]:
     column = predictors[name]
     if is_category(column):
-        term = Category.of(column)
+        term = Category.of(name, column)
         # Two dummies then weigh exactly as much as the same answer written as 0 and 1.
         reach = _DUMMY_REACH / np.sqrt(2) if term.width == 2 else _DUMMY_REACH
         return [Candidate(term, reach, basic=True)] if term.width > 1 else []
     terms = _number(predictors, name, None, basic=True)
-    if 0 < column.isna().mean() < 1:
+    if 0 < np.isnan(column).mean() < 1:
         terms.append(Candidate(centred(Blank(name), predictors), _DUMMY_REACH, basic=True))
     return terms
 
 
-def _number(predictors: pd.DataFrame, name: str, per: str | None, basic: bool) -> list[Candidate]:
+def _number(predictors: Answers, name: str, per: str | None, basic: bool) -> list[Candidate]:
     """A column, or its ratio to another, with wild values held in and a long tail logged."""
     known = raw_numbers(predictors, name, per)
     known = known[~np.isnan(known)]
@@ -100,14 +109,19 @@ def _number(predictors: pd.DataFrame, name: str, per: str | None, basic: bool) -
         term = centred(Quantity(name, fill, low, high, per=per), predictors)
         return [Candidate(term, _DUMMY_REACH / (high - low), basic)]
     log = None
-    if low >= 0 and np.mean(((held - held.mean()) / held.std()) ** 3) > _SKEWED:
+    if low >= 0 and _skewness(held) > _SKEWED:
         # Near ln(value) if none is zero; else the curve starts at a typical small value.
         log = low / 100 if low > 0 else float(np.quantile(held[held > 0], 0.25))
     term = centred(Quantity(name, fill, low, high, log, per), predictors)
     return [Candidate(term, 1 / float(term.values(predictors).std()), basic)]
 
 
-def _bends(term: Quantity, predictors: pd.DataFrame) -> list[Candidate]:
+def _skewness(values: Floats) -> float:
+    standard = (values - values.mean()) / values.std()
+    return float(np.mean(standard * standard * standard))  # a power is many times slower
+
+
+def _bends(term: Quantity, predictors: Answers) -> list[Candidate]:
     """Changes of slope at the quartiles, and a step at the lowest value where many share it.
 
     A column of few values may be codes that nobody declared, so it gets a step at each.
@@ -130,12 +144,12 @@ def _bends(term: Quantity, predictors: pd.DataFrame) -> list[Candidate]:
     return bends
 
 
-def _step(term: Quantity, low: float, high: float, predictors: pd.DataFrame) -> Candidate:
+def _step(term: Quantity, low: float, high: float, predictors: Answers) -> Candidate:
     step = centred(replace(term, low=low, high=high, log=None), predictors)
     return Candidate(step, _DUMMY_REACH / (high - low), basic=True)
 
 
-def _share(term: Quantity, predictors: pd.DataFrame, size: str | None) -> list[Candidate]:
+def _share(term: Quantity, predictors: Answers, size: str | None) -> list[Candidate]:
     """A count or an amount owned, for each member."""
     if size in (None, term.column) or not 0 <= term.low <= 1:
         return []
@@ -148,24 +162,23 @@ def _share(term: Quantity, predictors: pd.DataFrame, size: str | None) -> list[C
 def _household_size(training: Survey, outcome: Floats) -> str | None:
     """The predictor that counts members: the survey's own, or the count most tied to poverty."""
     ties = {}
-    for name, column in training.predictors.items():
-        if is_category(column) or column.isna().any():
+    for name, values in columns_of(training.predictors).items():
+        if is_category(values) or np.isnan(values).any():
             continue
-        values = column.to_numpy()
         if (
             values.min() == 1
             and np.median(values) < 15
             and values.max() > 2
-            and not any(values % 1)
+            and not np.any(values % 1)
         ):
             if np.array_equal(values, training.size):
-                return str(name)
-            ties[str(name)] = float((values - values.mean()) @ outcome / values.std())
+                return name
+            ties[name] = float((values - values.mean()) @ outcome / values.std())
     poorest = min(ties, key=ties.__getitem__, default=None)
     return poorest if poorest and ties[poorest] < 0 else None
 
 
-def _correlations(term: Term, predictors: pd.DataFrame, outcome: Floats) -> Floats:
+def _correlations(term: Term, predictors: Answers, outcome: Floats) -> Floats:
     """Up to a common factor, since every term has mean zero."""
     values = term.values(predictors)
     return np.abs(values @ outcome) / np.maximum(np.linalg.norm(values, axis=1), 1e-300)

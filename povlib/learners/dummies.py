@@ -37,7 +37,7 @@ class Dummies:
 
 def _plain_terms(column: pd.Series) -> list[Term]:
     if is_category(column):
-        return [Category.of(column)]
+        return [Category.of(str(column.name), column.array)]
     known = column.dropna().to_numpy()
     if not len(known):
         return []

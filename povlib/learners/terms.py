@@ -28,13 +28,13 @@ class Category:
     kind: Literal["category"] = "category"
 
     @classmethod
-    def of(cls, column: pd.Series) -> "Category":
+    def of(cls, name: str, column: pd.Categorical) -> "Category":
         """Commonest answer first, so that nothing depends on what the answers are called."""
-        codes, first, counts = np.unique(column.array.codes, return_index=True, return_counts=True)
+        codes, first, counts = np.unique(column.codes, return_index=True, return_counts=True)
         order = np.lexsort((first, -counts))[:_MOST_ANSWERS]
-        names = [*column.array.categories.tolist(), None]
+        names = [*column.categories.tolist(), None]
         answers = tuple(names[code] for code in codes[order])
-        return cls(str(column.name), answers, tuple((counts[order] / len(column)).tolist()))
+        return cls(name, answers, tuple((counts[order] / len(column)).tolist()))
 
     @property
     def width(self) -> int:
@@ -46,7 +46,9 @@ class Category:
 
     def positions(self, predictors: Answers) -> Ints:
         """Each household's row of `table`."""
-        column = pd.Categorical(predictors[self.column], copy=False)
+        column = predictors[self.column]
+        if not isinstance(column, pd.Categorical):
+            column = pd.Categorical(column, copy=False)
         place = {answer: position for position, answer in enumerate(self.answers)}
         given = [*column.categories.tolist(), None]
         return np.array([place.get(answer, self.width) for answer in given])[column.codes]
@@ -100,7 +102,7 @@ def columns_of(predictors: pd.DataFrame) -> dict[str, Any]:
     }
 
 
-def is_category(column: pd.Series) -> bool:
+def is_category(column: pd.Series | pd.Categorical | Floats) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype)
 
 

@@ -72,6 +72,7 @@ def parse(text: pd.Series, decimal: Mark) -> Floats:
 def widened(values: pd.Series) -> Floats:
     """As float64. A single-precision 2.3 becomes 2.3, not 2.2999999523, which is below a line."""
     wide = values.to_numpy(dtype=float, na_value=np.nan, copy=True)
+    wide[np.isnan(wide)] = np.nan  # R's NA is a signalling NaN, on which arithmetic warns
     if str(values.dtype).lower() == "float32":
         parts = np.isfinite(wide) & (wide != np.round(wide))
         wide[parts] = pa.array(wide[parts], pa.float32()).cast(pa.string()).cast(pa.float64())
