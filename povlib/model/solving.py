@@ -70,9 +70,10 @@ def _curve(policy: str, mu: float, sigma: float, tau: float) -> Outcomes:
     people = Signals.of(mu, sigma, tau)
     family = POLICIES[policy].solve(Problem(line=1.0, shares=people.shares, forecast=people))
     nothing = np.zeros(len(people.shares))
-    paid = np.array([nothing, *map(family.at_dial, _DIALS), nothing + 1])
-    if family.monotone:
-        paid = paid[:-1]  # the family itself goes on until nobody is poor
+    if family.monotone:  # its curve is smooth, and it goes on until nobody is poor
+        paid = np.array([nothing, *map(family.at_dial, _DIALS[1::2])])
+    else:
+        paid = np.array([nothing, *map(family.at_dial, _DIALS), nothing + 1])
     by_signal = [
         paid,
         chance_below(1 - paid, people.signal, tau),
