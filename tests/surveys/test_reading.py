@@ -194,3 +194,12 @@ def test_replication_layout(replication, table, read):
     (replication / "test.parquet").unlink()
     with pytest.raises(InputError, match=r"test\.parquet"):
         povlib.read_survey(replication)
+
+
+def test_the_replication_layout_drops_fine_geography(replication):
+    summary = pd.read_parquet(replication / "summary.parquet")
+    summary["geographic_indicator"] = summary["variable_name"].isin(["region", "roof"])
+    summary.to_parquet(replication / "summary.parquet")
+    survey = povlib.read_survey(replication)
+    assert ("roof" in survey.predictors, survey.groups["region"]) == (False, "geography")
+    assert "left out, as the paper's authors do: roof" in survey.notes[0]
