@@ -14,7 +14,7 @@ document.addEventListener("DOMContentLoaded", () => {
   // Numbers, written as povlib.formats writes them.
 
   const fixed = (value, decimals) =>
-    value.toLocaleString("en-US", { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+    value.toFixed(decimals).replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
   const significant = (value, digits) =>
     fixed(value, Math.max(digits - 1 - Math.floor(Math.log10(value.toPrecision(digits))), 0));
   const percent = (share) => `${share >= 1e-6 && share < 0.00995 ? significant(share * 100, 2) : fixed(share * 100, 1)}%`;
@@ -191,6 +191,7 @@ document.addEventListener("DOMContentLoaded", () => {
   }
 
   function listCountries(view) {
+    if (!root.querySelector("details").open) return;
     const paid = countries(view).filter(({ cell }) => cell).sort((a, b) => b.cell[3] - a.cell[3]);
     const rows = paid.map(({ place, figures, cell }) => {
       const name = html("button", { type: "button", "data-place": place }, figures.title + (figures.notes.length ? " †" : ""));
@@ -332,6 +333,7 @@ document.addEventListener("DOMContentLoaded", () => {
     drawChart(chosen());
     remember();
   });
+  root.querySelector("details").addEventListener("toggle", () => listCountries(chosen()));
   recall();
   show();
   new ResizeObserver(() => drawChart(chosen())).observe(part("chart").parentElement);

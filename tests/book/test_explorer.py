@@ -1,98 +1,185 @@
-"""The explorer and the tables, worked by keyboard."""
+"""The explorer, worked by keyboard and mouse, against the library's own figures."""
 
-from pathlib import Path
+import json
+import re
 
 import pandas as pd
 import pytest
 
-from povlib import formats
+import povlib
+from book import explorer_data
+from book.outlines import outlines
+from povlib import formats, published
 
 expect = pytest.importorskip("playwright.sync_api").expect
 
-RESULTS = Path(__file__).parents[2] / "book" / "results"
-CHART = '[data-part="chart"]'
+pytestmark = pytest.mark.filterwarnings("ignore:Read from aggregates")
 
 
-def stored(study, target):
-    table = pd.read_csv(RESULTS / "countries" / study / "targets.csv")
-    return table[table["target"] == target].set_index("policy")
+@pytest.fixture(autouse=True)
+def stored_aggregates(monkeypatch):
+    monkeypatch.delenv("POVLIB_DATA", raising=False)  # as in the book's build
 
 
-def figures(page, policy):
+def part(page, name):
+    return page.locator(f'[data-part="{name}"]')
+
+
+def kinds(page):
+    """The badges of the answer and of the table of policies."""
+    return page.locator(':is([data-part="answer"], [data-part="caption"]) .pov-evidence')
+
+
+def shown(page, policy):
+    """A policy's cost a year, as a share of GDP, and a person a day."""
     return page.locator(f'tr[data-policy="{policy}"] td > span').all_inner_texts()
 
 
-def point(page, policy):
-    """Where the chart marks a policy's cost at the target, if it does."""
-    page.wait_for_selector(f"{CHART} .scatterlayer .trace", state="attached")
-    marks = page.eval_on_selector(CHART, "chart => chart.data.map(t => [t.name, [t.x[0], t.y[0]]])")
-    return dict(marks).get(f"{policy} at target")
+def on_the_map(page, code):
+    return page.locator(f'path[data-place="{code}"]').text_content()
 
 
-def test_the_keyboard_changes_the_numbers_to_the_stored_ones(visit):
+def assert_table_is(page, costs):
+    for policy, row in costs.dropna(subset="cost").iterrows():
+        year, _, day = shown(page, policy)
+        assert (year, day) == (formats.dollars(row["usd_per_year"]), formats.per_day(row["cost"]))
+
+
+def sentence(row):
+    ends = formats.interval(row["usd_per_year_low"], row["usd_per_year_high"], formats.dollars)
+    return f"{formats.dollars(row['usd_per_year'])} a year ({ends})"
+
+
+def test_it_opens_on_the_modelled_world_whose_countries_add_up(visit):
+    page, world = visit("explorer.html"), povlib.estimate(policies=["gap", "usi"])
+    assert_table_is(page, world.costs)
+    expect(part(page, "answer")).to_contain_text(sentence(world.costs.loc["gap"]))
+    expect(part(page, "answer")).to_contain_text(formats.percent(world.summary["national_cap"]))
+    expect(kinds(page)).to_have_text(["modelled"] * 2)
+    for code in ("NGA", "TGO"):  # even a surveyed country's part is modelled
+        usd = formats.dollars(world.countries.at[code, "usd_per_year"])
+        assert on_the_map(page, code).endswith(f"{usd} a year (modelled)")
+    for name in world.left_out.query("reason.str.contains('above the cap')")["country"]:
+        expect(part(page, "notes")).to_contain_text(name)
+    page.get_by_text("The map as a table").press("Enter")
+    dearest = page.locator('[data-part="countries"] button').first
+    expect(dearest).to_contain_text(world.countries["country"].iloc[0])
+    dearest.press("Enter")
+    expect(page.get_by_label("Place")).to_have_value(world.countries.index[0])
+
+
+def test_the_keyboard_reaches_a_measured_country_and_the_address_keeps_it(visit):
     page = visit("explorer.html")
-    togo = stored("tgo_2018", 0.01)
-    assert figures(page, "gap")[0] == formats.dollars(togo.at["gap", "usd_per_year"])
-    assert figures(page, "pmt")[0] == "unreachable"
-
-    page.get_by_label("Country").focus()
-    for key in ["B", "e", "Tab", "ArrowRight", "ArrowRight"]:
+    page.get_by_label("Place").focus()
+    for key in [*"Benin", "Tab", "Tab", "ArrowRight", "ArrowRight", "Enter", "Tab", "ArrowDown"]:
         page.keyboard.press(key)
-    expect(page.get_by_role("status").filter(has_text="Benin 2018")).to_contain_text("down to 2% ")
-    benin = stored("ben_2018", 0.02).dropna()
-    gdp = pd.read_csv(RESULTS / "world/context.csv", index_col=[0, 1]).at[("BEN", 2018), "gdp"]
-    for policy, row in benin.iterrows():
-        usd = row["usd_per_year"]
-        wanted = [formats.dollars(usd), formats.percent(usd / gdp), formats.per_day(row["cost"])]
-        assert figures(page, policy) == wanted
-    assert point(page, "gap") == pytest.approx([0.02, benin.at["gap", "usd_per_year"]])
-
-    for key in ["Tab", "ArrowDown"]:
-        page.keyboard.press(key)
-    assert point(page, "gap") == pytest.approx([0.02, benin.at["gap", "usd_per_year"] / gdp])
-    assert point(page, "rate") is None
+    benin = povlib.analyse("ben_2018")["targets"].query("target == 0.02").set_index("policy")
     page.get_by_label("Rate-minimising", exact=True).press("Space")
-    assert point(page, "rate") == pytest.approx([0.02, benin.at["rate", "usd_per_year"] / gdp])
-
-    before = figures(page, "gap")
-    page.reload()
-    assert figures(page, "gap") == before
-
-
-def test_a_strange_address_opens_the_usual_view(visit):
-    page = visit("explorer.html?country=constructor&target=much&unit=none")
-    expect(page.locator('[data-part="answer"]')).to_contain_text("Togo 2018")
-    assert point(page, "gap")[0] == 0.01
-
-
-def test_its_numbers_are_those_of_the_countrys_page(visit):
-    page = visit("explorer.html?country=ner_2018")
-    year, _, day = figures(page, "binary_gap")
-    title = page.locator('tr[data-policy="binary_gap"] th').inner_text().strip()
-    row = visit("countries/ner_2018.html").locator("tr", has_text=title).first.inner_text()
-    assert f"{year} (" in row and f"{day} (" in row
+    for _ in ("as chosen", "from the address"):
+        expect(part(page, "answer")).to_contain_text("Benin 2018")
+        expect(part(page, "answer")).to_contain_text(sentence(benin.loc["binary_gap"]))
+        expect(kinds(page)).to_have_text(["measured"] * 2)
+        expect(page.locator('circle[data-policy="rate"]')).to_be_attached()
+        assert_table_is(page, benin)
+        page.reload()
+    gdp = povlib.cost_context().at[("BEN", 2018), "gdp"]
+    assert shown(page, "gap")[1] == formats.percent(benin.at["gap", "usd_per_year"] / gdp)
+    assert on_the_map(page, "BEN").endswith("(measured)")
+    assert on_the_map(page, "NGA").endswith("(modelled)")
+    assert page.locator('[data-part="marks"] circle').count() == len(povlib.book_studies())
 
 
-def test_the_front_page_answers_in_its_first_screen(visit):
-    page = visit("index.html")
-    for part in (page.locator(".pov-lead"), page.locator("img.pov-figure")):
-        expect(part).to_be_in_viewport(ratio=1)
-    expect(page.get_by_text("Roshni Sahoo")).to_be_in_viewport()
-    expect(page.locator(".bd-sidebar-primary").get_by_text("Explore the costs")).to_be_in_viewport()
+@pytest.mark.parametrize(
+    ("query", "code", "options"),
+    [
+        ("country=nga&line=3&target=0.05", "NGA", {"ppp": 2021, "target": 0.05}),
+        ("country=TGO&line=3.00", "TGO", {"ppp": 2021}),
+        ("country=TGO&source=model&policy=pmt", "TGO", {}),
+    ],
+)
+def test_modelled_figures_are_the_librarys_and_say_so(visit, query, code, options):
+    page = visit(f"explorer.html?{query}")
+    costs = povlib.estimate(code, policies=explorer_data.MODELLED, **options).costs
+    assert_table_is(page, costs)
+    expect(part(page, "answer")).to_contain_text(sentence(costs.loc["gap"]))
+    expect(kinds(page)).to_have_text(["modelled"] * 2)
+    paper = formats.dollars(published.countries().at[code, "usd_per_year"])
+    expect(part(page, "notes")).to_contain_text(f"published The paper gives {paper}")
 
 
-def test_a_table_sorts_by_keyboard_and_offers_its_data(visit):
-    page = visit("index.html")
-    with page.expect_download() as saved:
-        page.get_by_text("countries.csv").press("Enter")
-    costs = pd.read_csv(saved.value.path()).sort_values("usd_per_year", ascending=False)
-    for _ in range(2):
-        page.get_by_role("button", name="Measured here").press("Enter")
-    assert page.locator("[data-sortable] tbody th").all_inner_texts() == costs["title"].tolist()
+def test_the_charts_points_stand_in_proportion_to_the_costs(visit):
+    page = visit("explorer.html?country=NGA")
+    costs = povlib.estimate("NGA", policies=["oracle", "gap", "usi"]).costs["cost"]
+    heights = {
+        policy: float(page.locator(f'circle[data-policy="{policy}"]').get_attribute("cy"))
+        for policy in costs.index
+    }
+    above = [
+        (of["gap"] - of["oracle"]) / (of["usi"] - of["oracle"]) for of in (heights, costs.to_dict())
+    ]
+    assert heights["usi"] < heights["oracle"] and above[0] == pytest.approx(above[1], rel=1e-4)
 
 
-def test_a_phone_can_open_the_contents(visit):
-    page = visit("explorer.html", width=390)
-    page.locator("button.primary-toggle:visible").first.click()
-    page.locator("a.reference:visible", has_text="References").first.click()
-    page.wait_for_url("**/references.html")
+@pytest.mark.parametrize(
+    ("query", "name", "words"),
+    [
+        ("country=NOR", "answer", "already meets the target of 1%, so it costs nothing"),
+        ("target=0.2", "answer", "already meets the target of 20%"),
+        ("country=VEN", "notes", "no price level"),
+        ("country=BRA", "notes", "of income"),
+        ("country=tgo_2018&policy=pmt", "answer", "No budget brings that to 1%"),
+        ("country=constructor&target=much&line=0&unit=none&curves=x", "answer", "The world"),
+    ],
+)
+def test_it_says_what_it_cannot_price(visit, query, name, words):
+    expect(part(visit(f"explorer.html?{query}"), name)).to_contain_text(words)
+
+
+def test_places_of_every_kind_draw_at_both_lines(visit):
+    page = visit("explorer.html?unit=share_of_gdp", width=390)
+    slips = page.evaluate("""() => {
+      const form = document.querySelector(".pov-explorer form");
+      const odd = ["PRK", "SSD", "TUV", "YEM"];  // no prices, no GDP, no outline
+      const some = [...form.country].filter((o, at) => at % 9 === 0 || odd.includes(o.value));
+      return some.filter(({ value }, at) => {
+        [form.country.value, form.line.selectedIndex] = [value, at % 2];
+        form.dispatchEvent(new Event("input"));
+        return /NaN|undefined|null|Infinity/.test(form.parentElement.innerHTML);
+      }).map(({ value }) => value);
+    }""")
+    assert slips == []
+
+
+def test_it_works_from_a_file_and_the_map_chooses(browser, html):
+    page = browser.new_page()
+    page.goto((html / "explorer.html").as_uri())
+    page.locator('path[data-place="COD"]').click()
+    expect(part(page, "answer")).to_contain_text("Congo, Dem. Rep.")
+    assert "country=COD" in page.url
+    page.close()
+    assert (html / "explorer.html").stat().st_size < 2e6  # the page holds all its data
+
+
+def test_the_download_holds_both_kinds(html):
+    table = pd.read_csv(html / "_static" / "explorer.csv")
+    togo = table.query("iso3 == 'TGO' and line == 2.15 and policy == 'gap' and target == 0.01")
+    answers = {
+        "measured": povlib.analyse("tgo_2018")["costs"].set_index("policy").at["gap", "cost"],
+        "modelled": povlib.estimate("TGO", policies="gap").costs.at["gap", "cost"],
+    }
+    assert togo.set_index("evidence")["cost"].to_dict() == pytest.approx(answers, rel=1e-5)
+
+
+def test_a_title_cannot_end_the_script():
+    data = {"title": "</script><b>Mine", "cost": float("nan")}
+    inside = re.fullmatch(r"<script[^<]*?>([^<]*)</script>", explorer_data.as_script(data))[1]
+    assert json.loads(inside) == data | {"cost": None}
+
+
+def test_outlines_find_their_countries_and_none_spans_the_date_line():
+    pytest.importorskip("bqplot")
+    codes = ["CYP", "FJI", "NAM", "NER", "NGA", "RUS", "SDN", "SOM", "SSD", "XKX"]
+    drawn = outlines([*codes, "TUV"])
+    assert sorted(drawn["paths"]) == ["", *codes]
+    eastward = re.findall(r"[l ](-?\d+),", "".join(drawn["paths"].values()))
+    assert max(abs(int(step)) for step in eastward) < drawn["box"][2] / 10
