@@ -5,10 +5,12 @@ import io
 import itertools
 import os
 from contextlib import contextmanager
+from functools import cache
 
 import pandas as pd
 import pytest
 
+import povlib
 from povlib import InputError
 from povlib.output import all_or_none, whole_folder, write_csv, write_json
 
@@ -31,7 +33,20 @@ def nested_folder(folder, edition):
             write_json({"edition": edition}, draft / name)
 
 
-WRITERS = [one_file, two_files, nested_folder]
+@cache
+def fitted(edition):
+    return povlib.fit(povlib.simulate(300), budget=edition / 4, questions=2)
+
+
+def rule_alone(folder, edition):
+    fitted(edition).save(folder / "rule.json")
+
+
+def rule_and_scorecard(folder, edition):
+    fitted(edition).save(folder / "rule.json", scorecard=folder / "card.xlsx")
+
+
+WRITERS = [one_file, two_files, nested_folder, rule_alone, rule_and_scorecard]
 
 
 def contents(folder):

@@ -17,7 +17,7 @@ from povlib.tables.opening import existing_file
 MOST_TIERS = 20
 _LIMITS = ("minimum", "maximum", "household_cap", "rounding")
 # In poverty lines. A payment beyond these is in the wrong unit, or has a separator in its digits.
-_LEAST_LINES, _MOST_LINES = 0.003, {"person": 10, "household": 100}
+_LINES = {"person": (0.003, 10), "household": (0.02, 100)}
 
 
 class Stated(Record):
@@ -192,10 +192,10 @@ def _check(menu: Menu, line: float) -> None:
     sums += [(name, getattr(menu, name)) for name in _LIMITS if getattr(menu, name)]
     tops = [(name, most) for name, most in sums if name in ("maximum", "household_cap")]
     for name, own in sums:
-        lines, is_top = own.value / line, (name, own) in tops
-        tiny = lines < _LEAST_LINES and name != "rounding"
-        if tiny or (lines > _MOST_LINES[own.per] and not is_top):
-            size = f"under {_LEAST_LINES:.1%} of" if tiny else f"{lines:,.0f} times"
+        lines, (fewest, most_lines) = own.value / line, _LINES[own.per]
+        tiny, is_top = lines < fewest and name != "rounding", (name, own) in tops
+        if tiny or (lines > most_lines and not is_top):
+            size = f"under {fewest:.1%} of" if tiny else f"{lines:,.0f} times"
             raise InputError(
                 f"In the design's `{name}`, a sum for a {own.per} is {size} the poverty line. "
                 "Check its `currency`, `period` and `per`, and write 2500 with no separator."

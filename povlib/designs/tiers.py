@@ -30,7 +30,9 @@ class Households:
     def steps(self, menu: Menu) -> tuple[Floats, Floats]:
         """The menu's options, and the worth of the step up to each from the one below."""
         options = menu.options(self.size)
-        return options, np.array([self.worth(low, high) for low, high in pairwise(options)])
+        worth = np.array([self.worth(low, high) for low, high in pairwise(options)])
+        # No step is worth less than a later one, whatever the rounding error.
+        return options, np.maximum.accumulate(worth[::-1])[::-1]
 
 
 def best_amounts(values: Floats, shares: Floats, count: int) -> Ints:

@@ -47,3 +47,27 @@ def rule_file(rule, tmp_path_factory):
 @pytest.fixture
 def registry(households):
     return pd.DataFrame(households.drop(columns=["consumption", "weight", "cluster"]))
+
+
+@pytest.fixture(scope="session")
+def priced(tmp_path_factory):
+    """Gives a survey in francs, judged by `adults` or at the prices of `regions` or `villages`."""
+    survey, folder = povlib.simulate(900, seed=4), tmp_path_factory.mktemp("priced")
+    table, rng = survey.predictors.assign(cluster=survey.cluster), np.random.default_rng(4)
+    table["spending"] = survey.consumption * survey.size * 230
+    table["adults"] = np.round(1 + (survey.size - 1) * rng.uniform(0.4, 0.9, 900), 1)
+    table["regions"] = np.array([1.25, 0.8, 1.0, 0.9])[table["region"].cat.codes]
+    table["villages"] = rng.uniform(0.7, 1.3, 900).round(2)[survey.cluster]
+    table.to_csv(folder / "survey.csv", index=False)
+
+    def read(kind):
+        (folder / "study.yml").write_text(
+            "version: 2\nfiles: [survey.csv]\nsize: members\ncluster: cluster\n"
+            "consumption: {column: spending, per: household, period: day, unit: local}\n"
+            "line: {value: 500, period: day, unit: local}\n"
+            "predictors: [region, roof, members, television]\n"
+            f"{'adults' if kind == 'adults' else 'price_index'}: {kind}\n"
+        )
+        return povlib.read_survey(folder / "study.yml"), table
+
+    return read

@@ -26,6 +26,13 @@ def test_a_version_1_file_pays_what_it_always_did():
     assert paid["transfer"].tolist() == pytest.approx(expected.tolist(), abs=1e-12)
 
 
+def test_a_version_1_file_can_be_saved_again_with_a_scorecard(tmp_path):
+    old = povlib.read_rule(KEPT / "rule.json")
+    old.save(tmp_path / "rule.json", scorecard=tmp_path / "card.xlsx")
+    new = povlib.read_rule(tmp_path / "rule.json")
+    assert (new._file.formula, new.summary) == (old._file.formula, old.summary)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_an_editor_may_save_the_file_its_own_way(rule, rule_file, tmp_path, encoding):
     text = json.dumps(json.loads(rule_file.read_bytes()), indent="\t", sort_keys=True)
@@ -36,7 +43,9 @@ def test_an_editor_may_save_the_file_its_own_way(rule, rule_file, tmp_path, enco
 @pytest.mark.parametrize(
     ("damage", "complaint"),
     [
-        (lambda c: c.update(format_version=2, novelty=1), "version 2, which is newer.*Upgrade"),
+        (lambda c: c.update(format_version=3, novelty=1), "version 3, which is newer.*Upgrade"),
+        (lambda c: c.update(design={"tiers": 0}), "damaged.*tiers"),
+        (lambda c: c["formula"].update(design={"amounts": [1]}), "damaged"),
         (lambda c: c.pop("format"), "not a rule file"),
         (lambda c: c["formula"].update(level=-1.0), "`formula` has changed"),
         (lambda c: c["formula"].update(level=float("nan")), "formula.level.*finite"),

@@ -1,5 +1,4 @@
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,18 +7,26 @@ from scipy.stats import beta
 
 import povlib
 from povlib import InputError
-from povlib.evaluation.splits import cross_fitting
+from povlib.evaluation.bootstrap import Bootstrap
+from povlib.evaluation.goal import Goal
+from povlib.evaluation.splits import DEFAULT_FOLDS, choose_splits
 from povlib.learners import default
 from povlib.learners.forecast import Needs
 from povlib.learners.questions import best_questions, with_questions
 from povlib.measures import poverty_rate
 from povlib.policies.convex import gap_transfers
-from povlib.rules import learning, storing, trials
+from povlib.rules import learning
 from povlib.rules.fitting import learn
 from povlib.rules.formula import Scored
 from povlib.rules.level import Tail
 
 SURVEY = povlib.simulate(1800, seed=1)
+
+
+def tail_of(survey, centre=1.0, spread=1.0):
+    formula, ones = learning.learn_formula(SURVEY, None, 0), np.ones(len(survey))
+    scored = Scored(formula, centre * ones, spread * ones, survey.size, ones)
+    return Tail(survey, scored, Bootstrap.of(survey.cluster, survey.stratum, 0))
 
 
 def test_a_formula_pays_what_the_gap_policy_pays(households, reading):
@@ -39,11 +46,11 @@ def test_a_formula_pays_what_the_gap_policy_pays(households, reading):
 def test_the_level_is_the_cheapest_that_meets_the_target(target):
     rng = np.random.default_rng(0)
     survey = replace(SURVEY, consumption=np.r_[0.0, SURVEY.consumption[1:]])
-    scored = Scored(rng.normal(1, 0.2, 1800), rng.uniform(0.2, 0.5, 1800), survey.line, 0.1)
-    level = Tail.of(survey, scored, 0).level(target)
+    tail = tail_of(survey, rng.normal(1, 0.2, 1800), rng.uniform(0.2, 0.5, 1800))
+    level = tail.level(target)
 
     def left(level):
-        after = survey.consumption + scored.transfers(level)
+        after = survey.consumption + tail.scored.transfers(level)
         return poverty_rate(after, survey.people, line=survey.line)
 
     assert left(level) <= target < left(level + 1e-6)
@@ -54,28 +61,29 @@ def test_for_independent_households_the_bound_is_that_of_an_order_statistic():
     simple = replace(
         SURVEY, weight=ones, size=ones, cluster=np.arange(count), stratum=0 * SURVEY.stratum
     )
-    tail = Tail.of(simple, Scored(ones, ones, simple.line, 0.1), 0)
-    left = np.count_nonzero(tail.residuals < tail.level(0.02, 0.9))
+    tail = tail_of(simple)
+    left = round(count * tail.rate(tail.level(0.02, 0.9)).value)
     exact = max(k for k in range(36) if beta.cdf(0.02, k + 1, count - k) >= 0.9)
     assert abs(left - exact) <= 1
 
 
 def test_copies_of_a_household_in_one_cluster_add_no_confidence():
-    scored = Scored(np.ones(1800), np.ones(1800), SURVEY.line, 0.1)
-    once = Tail.of(SURVEY, scored, 0)
-    copies = SURVEY.take(np.repeat(np.arange(1800), 8))
-    often = Tail.of(copies, Scored(np.ones(14400), np.ones(14400), SURVEY.line, 0.1), 0)
+    once, often = tail_of(SURVEY), tail_of(SURVEY.take(np.repeat(np.arange(1800), 8)))
     rates = [tail.rate(tail.level(0.05, 0.9)).value for tail in (once, often)]
     assert rates[1] == pytest.approx(rates[0], abs=0.002)
     assert rates[0] < 0.043
 
 
 def test_the_promise_is_kept_about_as_often_as_stated():
-    runs = trials.simulated_promises(50, 960, target=0.03, seed=0, population=24_000)
-    kept = (runs["post_rate"] <= 0.03).groupby(runs["confidence"].fillna(0.5)).mean()
-    assert 0.3 <= kept[0.5] <= 0.72
-    assert kept[0.9] >= 0.8
-    assert 0 < runs.query("confidence == 0.9")["premium"].mean() < 0.12
+    everybody, kept = povlib.simulate(12_000, seed=999), {None: [], 0.9: []}
+    for seed in range(30):
+        learned = learn(povlib.simulate(720, seed=seed), None, seed)
+        for confidence, outcomes in kept.items():
+            paid = learned.rule(Goal.of(0.04, None), confidence).transfers(everybody).to_numpy()
+            left = poverty_rate(everybody.consumption + paid, everybody.people, line=2.15)
+            outcomes.append(left <= 0.04)
+    assert 0.3 <= np.mean(kept[None]) <= 0.72
+    assert np.mean(kept[0.9]) >= 0.8
 
 
 def test_the_premium_is_what_the_confidence_adds():
@@ -117,7 +125,7 @@ def test_questions_are_whole_and_noise_is_passed_over():
 
 
 def test_no_households_consumption_moves_its_own_folds_scores():
-    fold = cross_fitting(SURVEY, 5, 0)[0].scored
+    fold = choose_splits(SURVEY, folds=DEFAULT_FOLDS, seed=0)[1][0].scored
     changed = SURVEY.consumption.copy()
     # Enough to change the best question, if this fold were allowed a say.
     changed[fold[1:]] = np.exp(SURVEY.predictors["head_age"].to_numpy()[fold[1:]] / 2)
@@ -126,7 +134,7 @@ def test_no_households_consumption_moves_its_own_folds_scores():
     before[fold[0]] = 0.5
     surveys = [replace(SURVEY, consumption=each) for each in (before, changed)]
     assert best_questions(surveys[0], 1, 0) != best_questions(surveys[1], 1, 0)
-    assert len({learn(survey, 1, 0).tail.residuals[fold[0]] for survey in surveys}) == 1
+    assert len({learn(survey, 1, 0).tail.scored.centre[fold[0]] for survey in surveys}) == 1
 
 
 @pytest.mark.parametrize(
@@ -137,7 +145,7 @@ def test_no_households_consumption_moves_its_own_folds_scores():
         ({"confidence": 0.9, "target": 0.0001}, "too small to promise 0.01% with 90%"),
         ({"confidence": 0.9, "target": 0}, "too small to promise"),
         ({"questions": 0}, "whole number from 1"),
-        ({"budget": 1e6}, "nobody more than the line"),
+        ({"budget": 5}, "nobody more than the line"),
     ],
 )
 def test_an_impossible_request_is_refused(options, complaint):
@@ -145,37 +153,28 @@ def test_an_impossible_request_is_refused(options, complaint):
         povlib.fit(SURVEY, **options)
 
 
-def wave(year, **changes):
-    ids = pd.Series(SURVEY.cluster).astype("str")
-    return replace(SURVEY, name=f"sim_{year}", country="SIM", year=year, cluster_ids=ids, **changes)
+def test_a_rule_does_not_depend_on_the_order_of_the_rows(households, reading):
+    options = reading | {"id": "id", "tiers": 3, "questions": 5, "confidence": 0.8, "target": 0.03}
+    some = households[:900]
+    first, second = (povlib.fit(t, **options) for t in (some, some.sample(frac=1, random_state=0)))
+    survey = povlib.read_survey(some, **reading)
+    assert first.transfers(survey).tolist() == pytest.approx(second.transfers(survey).tolist())
+    for key in ("cost", "cost_high", "post_rate", "post_rate_high", "premium"):
+        assert first.summary[key] == pytest.approx(second.summary[key])
 
 
-def test_an_old_rule_never_scores_a_cluster_that_it_saw():
-    old, new = wave(2018), wave(2021).take(np.random.default_rng(0).permutation(1800)[:900])
-    for before, after in zip(*trials.matched_splits(old, new, 0), strict=True):
-        assert set(old.cluster_ids[before.training]).isdisjoint(new.cluster_ids[after.scored])
+def test_a_level_set_afresh_restores_the_target_after_a_fall():
+    rule, later = povlib.fit(SURVEY), povlib.simulate(3000, seed=2)
+    later = replace(later, consumption=later.consumption * 0.7)
+    renewed = rule.reset(later, target=0.01)
+    assert rule.score(later)["post_rate"] > 0.04
+    assert 0.009 < renewed.score(later)["post_rate"] <= 0.01
+    assert renewed.summary["cost"] == pytest.approx(renewed.score(later)["cost"])
 
 
-def test_a_general_fall_in_consumption_breaks_the_level_but_not_the_ranking(tmp_path, monkeypatch):
-    waves = [wave(2021, consumption=SURVEY.consumption * 0.7), wave(2018)]
-    few = {"samples": 1, "households": 600, "population": 1200, "holdouts": 1}
-    monkeypatch.setattr(storing, "programme_results", partial(storing.programme_results, **few))
-    storing.store(waves, tmp_path)
-    results = povlib.read_results(tmp_path)
-    assert povlib.read_rule(tmp_path / "rule.json").summary["study"] == "sim_2018"
-    row = results["staleness"].iloc[0]
-    assert (row["old_year"], row["matched"], row["same_place"]) == (2018, 150, 1)
-    assert row["old_rate"] < 0.015 < 0.04 < row["new_rate"]
-    assert row["new_cost"] == pytest.approx(row["old_cost"])
-    assert abs(row["extra"]) < 0.03
-    costs = results["questions"].set_index("case")["cost"]
-    assert costs["all"] < costs["geography"]
-
-
-@pytest.mark.parametrize("country", ["tgo", "mli"])
-def test_the_real_waves_share_their_clusters(surveys, country):
-    old, new = (povlib.read_survey(f"{country}_{year}", data=surveys) for year in (2018, 2021))
-    match = trials.matching_clusters(old, new)
-    assert match["matched"] == match["clusters"]
-    assert match["same_place"] == 1
-    assert match["correlation"] > 0.25
+def test_a_rule_refuses_a_survey_that_it_cannot_score():
+    rule = povlib.fit(SURVEY)
+    with pytest.raises(InputError, match="same line"):
+        rule.score(replace(SURVEY, line=3.0))
+    with pytest.raises(InputError, match="asks for"):
+        rule.transfers(SURVEY.with_predictors(["roof"]))

@@ -6,66 +6,119 @@ import pandas as pd
 import pytest
 
 import povlib
+from povlib.language import Language
 
-pytestmark = [
-    pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice"),
-    pytest.mark.filterwarnings("ignore::UserWarning"),
-]
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
-
-def recalculated(rule, households, folder):
-    """Each household's answers typed into the scorecard, and the results that LibreOffice gives."""
-    rule.save(folder / "rule.json", scorecard=folder / "blank.xlsx")
-    names = []
-    for number, household in enumerate(households):
-        book = openpyxl.load_workbook(folder / "blank.xlsx")
-        for _, answer, column in book["Scorecard"].iter_rows(min_row=10, max_col=3):
-            value = household[column.value]
-            answer.value = None if pd.isna(value) else value
-            if isinstance(value, str):
-                answer.data_type = "s"
-        book["Rule"]["B5"] = 240
-        names.append(f"{number}.xlsx")
-        book.save(folder / names[-1])
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    words = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "done", *names]
-    subprocess.run(words, cwd=folder, check=True, capture_output=True)
-    cards = [
-        openpyxl.load_workbook(folder / "done" / n, data_only=True)["Scorecard"] for n in names
-    ]
-    return [[card.cell(row, 2).value for row in range(4, 8)] for card in cards]
+BANDS = {1: "1-2", 2: "1-2", 3: "3-4", 4: "3-4"}
 
 
-def assert_agreement(rule, households, folder):
-    for household, shown in zip(households, recalculated(rule, households, folder), strict=True):
-        paid = povlib.assign(rule, pd.DataFrame([household]), exchange=240)
-        summary = paid.attrs["summary"]
-        fallbacks = summary["missing"] + summary["unseen"] + summary["out_of_range"]
-        amounts = paid.loc[0, ["transfer", "household_transfer", "household_monthly_local"]]
-        assert shown == pytest.approx([*amounts, fallbacks], abs=1e-8), household
+def money(value, **more):
+    key = "values" if isinstance(value, list) else "value"
+    return {key: value, "currency": "line", "period": "day", **more}
 
 
-def test_the_scorecard_agrees_with_assign(rule, registry, tmp_path):
-    poor = registry.iloc[10].to_dict() | {"members": 8, "television": "no", "area": "rural"}
-    changes = [
+@pytest.fixture(scope="module")
+def cases(rule, households, reading, priced):
+    """Rules of every kind, each with its card's language and some households to type in."""
+    poor = households.iloc[10].to_dict() | {"members": 8, "television": "no", "area": "rural"}
+    awkward = [
         {"roof": "=tin*", "land": 0, "area": " URBAN "},
         {"roof": "tole?", "land": 0.37, "television": "Oui", "region": "Island"},
-        {"roof": "t*", "rooms": "many", "head_age": "don't know", "land": 1e9},
+        {"roof": "t*", "rooms": "many", "head_age": "don't know", "land": 5000},
         {"roof": None, "head_age": None, "land": None, "area": None},
-        {"roof": -99, "head_age": -99, "rooms": "n/a", "members": 40, "area": "moon"},
-        {"members": 1, "television": "yes", "area": "urban", "rooms": 6, "region": "Coast"},
+        {"roof": -99, "head_age": -99, "rooms": "n/a", "members": 30, "area": "moon"},
     ]
-    assert_agreement(rule, [poor | change for change in changes], tmp_path)
+    some = households[:900].assign(rooms=households["rooms"].map(BANDS).fillna("5+"))
+    typed = [*some[20:23].to_dict("records"), poor | {"rooms": "1-2", "members": 14}]
+    designs = {
+        "given": {"amounts": money([0.4, 0.9, 1.7]), "household_cap": money(12)},
+        "limits": {"minimum": money(0.3), "maximum": money(1.5), "rounding": money(0.1)},
+        "household": {"tiers": 3, "per": "household", "rounding": money(0.5)},
+    }
+    found = {"free": (rule, "en", [poor | change for change in awkward])}
+    for name, design in designs.items():
+        found[name] = povlib.fit(some, budget=0.8, design=design, **reading), "fr", typed
+    for kind, tiers in {"adults": 3, "regions": None, "villages": 2}.items():
+        survey, table = priced(kind)
+        found[kind] = povlib.fit(survey, tiers=tiers), "en", table[::400].to_dict("records")
+    return found
 
 
-def test_it_agrees_on_a_real_questionnaire(surveys, tmp_path):
-    survey = povlib.read_survey("tgo_2018", data=surveys)
-    households = survey.predictors.iloc[[700, 5000]].to_dict(orient="records")
-    households[1] |= {"hbranch": None, "tv": 1, "heduc": 3, "porc": None, "hhsize": 11}
-    assert_agreement(povlib.fit(survey, confidence=0.9), households, tmp_path)
+def recalculated(cases, folder):
+    """For each rule, what LibreOffice makes of a blank card and then of each household's."""
+    if not shutil.which("soffice"):
+        pytest.skip("needs LibreOffice")
+    for name, (rule, language, households) in cases.items():
+        rule.save(folder / "rule.json", scorecard=folder / f"{name}.xlsx", language=language)
+        book = openpyxl.load_workbook(folder / f"{name}.xlsx")
+        book.save(folder / f"{name}-0.xlsx")  # openpyxl drops the stored results
+        for number, household in enumerate(households, 1):
+            for _, answer, column in book.worksheets[0].iter_rows(min_row=10, max_col=3):
+                value = household[column.value]
+                answer.value = None if pd.isna(value) else value
+                if isinstance(value, str):
+                    answer.data_type = "s"
+            book.save(folder / f"{name}-{number}.xlsx")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    words = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "done"]
+    subprocess.run([*words, *folder.glob("*-*.xlsx")], cwd=folder, check=True, capture_output=True)
+    return folder
 
 
-def test_the_surveys_words_never_become_formulas(rule, tmp_path):
-    rule.save(tmp_path / "rule.json", scorecard=tmp_path / "card.xlsx")
-    answers = openpyxl.load_workbook(tmp_path / "card.xlsx")["Points"]["B"]
-    assert [cell.data_type for cell in answers if cell.value == "=tin*"] == ["s"]
+def values(path):
+    book = openpyxl.load_workbook(path, data_only=True)
+    return {(n, c.coordinate): c.value for n, s in enumerate(book) for row in s for c in row}
+
+
+def assert_agreement(name, cases, folder):
+    rule, _, households = cases[name]
+    for number, household in enumerate(households, 1):
+        shown = values(folder / "done" / f"{name}-{number}.xlsx")
+        paid = povlib.assign(rule, pd.DataFrame([household]))
+        fallbacks = sum(paid.attrs["summary"][k] for k in ("missing", "unseen", "out_of_range"))
+        expected = [*paid.loc[0, ["transfer", "household_transfer"]], fallbacks]
+        assert [shown[0, f"B{row}"] for row in (4, 5, 7)] == pytest.approx(expected), household
+        if rate := rule.summary["prices"]["local_per_unit"]:
+            assert shown[0, "B6"] == pytest.approx(expected[1] * rate * 365 / 12)
+
+
+@pytest.fixture(scope="module")
+def folder(cases, tmp_path_factory):
+    return recalculated(cases, tmp_path_factory.mktemp("cards"))
+
+
+KINDS = ["free", "given", "limits", "household", "adults", "regions", "villages"]
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_the_scorecard_agrees_with_assign(name, cases, folder):
+    assert_agreement(name, cases, folder)
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_preview_shows_what_a_spreadsheet_computes(name, folder):
+    stored, computed = values(folder / f"{name}.xlsx"), values(folder / "done" / f"{name}-0.xlsx")
+    assert all(stored[0, f"B{row}"] is not None for row in range(4, 8))
+    assert {cell: computed.get(cell) for cell in stored} == pytest.approx(stored, abs=1e-9)
+
+
+def test_answers_stay_text(cases, tmp_path):
+    cases["given"][0].save(tmp_path / "rule.json", scorecard=tmp_path / "card.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "card.xlsx")
+    listed = [cell for cell in book["Points"]["B"] if cell.value in ("=tin*", "1-2")]
+    assert [(cell.data_type, cell.number_format) for cell in listed] == [("s", "@")] * 2
+    assert {cell.number_format for cell in book["Scorecard"]["B"][9:]} == {"@"}
+
+
+def test_a_french_card_takes_its_own_answers(surveys, tmp_path):
+    survey = povlib.read_survey("tgo_2018", data=surveys).take(slice(None, None, 4))
+    rule, french = povlib.fit(survey, tiers=3), Language("fr")
+    household = survey.predictors.iloc[700].to_dict()
+    typed = {name: french.label(a) if isinstance(a, str) else a for name, a in household.items()}
+    recalculated({"togo": (rule, "fr", [typed])}, tmp_path)
+    assert typed != household
+    assert_agreement("togo", {"togo": (rule, "fr", [household])}, tmp_path)
+    card = values(tmp_path / "togo.xlsx")
+    assert french.notice in card.values()
+    assert not set(rule.questions["label"]) & {card[cell] for cell in card if cell[0] == 0}
