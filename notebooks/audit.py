@@ -133,7 +133,7 @@ heads = {"rate_before": "Poor", "coverage": "Paid", "exclusion_error": "Poor who
 of_head = groups["grouping"].str.contains("head").map({True: " head", False: ""})
 columns = {head: groups.apply(written, name=name, axis=1) for name, head in heads.items()}
 pages.table(
-    pd.DataFrame({"Group": (groups["group"] + of_head).str.title()} | columns),
+    pd.DataFrame({"Group": groups["group"] + of_head} | columns),
     caption="Shares of each group's people, with 95% intervals.",
     evidence=both,
 )

@@ -123,9 +123,9 @@ pages.show(
 pages.paragraph(
     f"The promise fared worst in {worst}. Poverty before transfers there went from "
     f"{whole(own_year.at[worst, 'poverty_rate'])} in {own_year.at[worst, 'year']} to "
-    f"{whole(unchanged.at[worst, 'poverty_rate'])} in {unchanged.at[worst, 'year']}, while the "
-    f"rule's spending went from {formats.per_day(own_year.at[worst, 'cost'])} a person a day to "
-    f"{formats.per_day(unchanged.at[worst, 'cost'])}. Roofs and televisions change slowly, so a "
+    f"{whole(unchanged.at[worst, 'poverty_rate'])} in {unchanged.at[worst, 'year']}, and the "
+    f"rule spent {formats.per_day(own_year.at[worst, 'cost'])} a person a day before and "
+    f"{formats.per_day(unchanged.at[worst, 'cost'])} after. Roofs and televisions change slowly, so a "
     "rule that reads them does not notice a bad year."
 )
 rows = {
@@ -172,8 +172,8 @@ matches = pd.concat(same_places(first, second, data) for first, second in waves.
 
 # %% tags=["hide-input"]
 pages.paragraph(
-    f"In each country, at least {whole(matches['found'].min())} of the later wave's clusters have "
-    "a number from the first. Within a region's towns or countryside, a cluster's mean log "
+    f"Of the later waves' clusters, {whole(matches['found'].mean())} have a number from the "
+    "first. Within a region's towns or countryside, a cluster's mean log "
     f"consumption correlates at {matches['correlation'].min():.2f} to "
     f"{matches['correlation'].max():.2f} between the waves. Numbers dealt out afresh would give "
     "about zero."

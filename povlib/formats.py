@@ -156,7 +156,8 @@ def with_interval(
     ('$0.86 ($0.81 to $0.92)', '$2.15')
     """
     ends = interval(low, high, write)
-    return write(value) if MISSING in (ends, write(value)) else f"{write(value)} ({ends})"
+    bare = MISSING in (ends, write(value)) or low == high
+    return write(value) if bare else f"{write(value)} ({ends})"
 
 
 def with_intervals(table: "pd.DataFrame", name: str, write: Callable[..., str]) -> "pd.Series":

@@ -5,13 +5,12 @@ import gc
 import io
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from povlib import __version__
+from povlib.cli import assign, audit, cost, estimate, fit, run, surveys, world
 from povlib.errors import InputError
 from povlib.progress import show_progress
 
@@ -23,12 +22,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-_HOMES = {"studies": "surveys", "init": "surveys", "check": "surveys", "fetch": "world"}
-for name in "estimate studies init check cost run fit assign audit fetch world".split():  # noqa: SIM905
-    home = name if find_spec(f"povlib.cli.{name}") else _HOMES.get(name)
-    if home is None:
-        continue
-    command = getattr(import_module(f"povlib.cli.{home}"), name)
+for command in (
+    *(estimate.estimate, surveys.studies, surveys.init, surveys.check, cost.cost, run.run),
+    *(fit.fit, assign.assign, audit.audit, world.fetch, world.world),
+):
     app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 

@@ -152,7 +152,7 @@ def read_with(source: Source, columns: Sequence[str], reading: Mapping[str, Any]
     unread = [name for name in columns if name not in (*survey.predictors, *survey.extras)]
     if not unread or isinstance(source, Survey) or survey.evidence == "simulated":
         return survey
-    extras: dict[str, Any] = {"extras": [*_names(reading.get("extras")), *unread]}
+    extras: dict[str, Any] = {"extras": [*names_in(reading.get("extras")), *unread]}
     return read_survey(source, **{**reading, **extras})
 
 
