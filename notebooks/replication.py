@@ -52,8 +52,8 @@ in_paper, by_recipe = (part["usd_per_year"].sum() for part in sources.values())
 pages.paragraph(
     f"{'Broadly, yes' if abs(by_recipe / in_paper - 1) < 0.25 else 'Not closely'}. For "
     f"{formats.listing(ours['title'].str[:-5].tolist())}, the published costs add up to "
-    f"{formats.dollars(in_paper)} a year. Our own build of the paper's recipe, on our predictors and "
-    f"without its search, needs {formats.dollars(by_recipe)}.",
+    f"{formats.dollars(in_paper)} a year. Our own build of the paper's recipe, on our predictors "
+    f"and without its search, needs {formats.dollars(by_recipe)}.",
     lead=True,
 )
 

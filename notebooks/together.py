@@ -76,8 +76,9 @@ ranking = cost["pmt_gap"] / cost["binary_gap"] - 1  # both pay one amount, and d
 compared = ["gap", "binary_gap", "pmt_gap", "pmt", "usi", "ubi", "oracle"]
 pages.show(
     povlib.plot_cost_curves(together["curves"], policies=compared, intervals=together["targets"]),
-    alt=f"Total cost against the poverty left. At {goal} the gap rule costs {whole(gap_over['usi'])} "
-    f"of a universal supplement, and {gap_over['oracle']:.1f} times the oracle.",
+    alt=f"Total cost against the poverty left. At {goal} the gap rule costs "
+    f"{whole(gap_over['usi'])} of a universal supplement, and {gap_over['oracle']:.1f} times "
+    "the oracle.",
     caption="Total cost against the poverty left among all these countries' people. Bands are 95% "
     "intervals.",
     evidence="measured",
@@ -101,6 +102,7 @@ pages.paragraph(
     f"{figure_of('ratio_to_oracle'):.1f} times, {whole(figure_of('ratio_to_usi'))} and "
     f"{whole(figure_of('ratio_to_ubi'))}."
 )
+missed = int(ours["over_pmt"].isna().sum())
 verb, order = ("adds a further", "the opposite") if ranking > 0 else ("takes off", "the same")
 pages.paragraph(
     f"Paying a single amount adds {whole(one_amount)} (published: "
@@ -108,15 +110,15 @@ pages.paragraph(
     f"bears that cost too. Choosing by such a test, and not by the expected gap, {verb} "
     f"{whole(abs(ranking))}. The paper finds {order} order: at its most ambitious targets, the "
     "proxy means test is the cheaper of the two."
-    + " With an amount of the size that such programmes usually pay, the test cannot reach the "
-    "target in every country, however many it enrols." * bool(np.isnan(cost["pmt"]))
+    + " With an amount of the size that such programmes usually pay, the test misses the target "
+    f"in {missed} of the {len(ours)} countries, however many it enrols." * bool(missed)
 )
 
 # %% [markdown]
 # ## Does aiming at the rate help?
 #
 # With a perfect forecast, the rate rule must reach a poverty rate most cheaply. The paper found it
-# dearer than the gap rule, and suggests that a density is harder to learn than quantiles are.
+# dearer than the gap rule, and puts that down to a density being harder to learn than quantiles.
 # ([The benchmark](benchmark.py) tries its learner on both.) Our two rules read one fitted
 # distribution, so neither has that handicap.
 
@@ -129,8 +131,8 @@ pages.paragraph(f"At {goal}, the rate rule costs {over_gap['rate']} of the gap r
 compared = ["gap", "rate", "binary_gap", "binary_rate"]
 pages.show(
     povlib.plot_cost_curves(together["curves"], policies=compared, intervals=together["targets"]),
-    alt=f"Four total cost curves. At {goal} the rate rule costs {whole(rate['over_gap'])} of the gap "
-    f"rule, and the gap rule with one amount {whole(1 + one_amount)}.",
+    alt=f"Four total cost curves. At {goal} the rate rule costs {whole(rate['over_gap'])} of the "
+    f"gap rule, and the gap rule with one amount {whole(1 + one_amount)}.",
     caption="Rules that minimise the gap or the rate. Bands are 95% intervals.",
     evidence="measured",
 )
@@ -144,7 +146,7 @@ trend = ours[["over_oracle", "over_usi"]].corrwith(ours["poverty_rate"], method=
 
 # %% tags=["hide-input"]
 figure, panels = pages.panels(2, height=1.3 + 0.3 * len(ours), columns=2, sharey=True)
-labels = [f"{row.title[:-5]}, {whole(row.poverty_rate)} poor" for row in ours.itertuples()]
+labels = [f"{row.name}, {whole(row.poverty_rate)} poor" for row in ours.itertuples()]
 yardsticks = {
     "over_oracle": "Over the\noracle's cost",
     "over_usi": "Over a universal\nsupplement's",
@@ -165,9 +167,9 @@ pages.show(
 )
 if trend["over_oracle"] < 0 < trend["over_usi"]:
     pages.paragraph(
-        "Where few are poor, they are hard to find, and each dollar of shortfall takes many dollars "
-        "to close. Yet that is also where targeting saves most against paying everybody. Where "
-        "many are poor, a rule has few people to leave out."
+        "Where few are poor, they are hard to find, and each dollar of shortfall takes many "
+        "dollars to close. Yet that is also where targeting saves most against paying everybody. "
+        "Where many are poor, a rule has few people to leave out."
     )
 
 # %% tags=["hide-input"]
@@ -205,7 +207,7 @@ spans = {
     name: formats.interval(measured[name].min(), measured[name].max(), whole) for name in means
 }
 aid = means["aid"].reindex(ours.index).dropna()
-beyond = ours["title"][measured["revenue"] > 1].str[:-5].tolist()
+beyond = ours["name"][measured["revenue"] > 1].tolist()
 pages.paragraph(
     f"Our costs come to {spans['gdp']} of GDP, and {spans['revenue']} of government revenue. "
     + f"In {formats.listing(beyond)}, the whole of the revenue would not be enough. " * bool(beyond)
@@ -215,7 +217,7 @@ pages.paragraph(
     f"{whole(figure_of('mean_aid_over_gdp'))}."
 )
 order = in_the_paper["gdp"].combine_first(measured["gdp"]).sort_values(ascending=False).index
-labels = paper["country"].combine_first(ours["title"])[order].tolist()
+labels = paper["country"].combine_first(ours["name"])[order].tolist()
 figure, panels = pages.panels(2, height=1.2 + 0.2 * len(order), columns=2, sharey=True)
 for axes, base, name in zip(panels, ["gdp", "revenue"], ["GDP", "revenue"], strict=True):
     rows, grey, blue = np.arange(len(order)), pages.COLOURS["grey"], pages.COLOURS["blue"]
@@ -243,19 +245,19 @@ pages.download(burden.assign(published_usd=paper["usd_per_year"]), "costs_agains
 # [The replication](replication.py) says how the paper chose its own.
 
 # %%
-people = context["population"]
-rates = {
-    name: (rate.mean(), np.average(rate, weights=people[rate.index]))
-    for name, rate in {"ours": ours["poverty_rate"], "paper": paper["poverty_rate"]}.items()
-}
+paper["population"] = context["population"]
+rates = {}
+for name, table in {"ours": ours, "paper": paper}.items():
+    rate = table["poverty_rate"]
+    rates[name] = rate.mean(), np.average(rate, weights=table["population"])
 
 # %% tags=["hide-input"]
 by_country, by_person = np.where(np.greater(rates["ours"], rates["paper"]), "poorer", "less poor")
 pages.paragraph(
-    f"Counting people, ours are {by_person} than the paper's: {whole(rates['ours'][1])} poor against "
-    f"{whole(rates['paper'][1])}, since its largest countries have little extreme poverty. Counting "
-    f"each country once, ours are {by_country}: {whole(rates['ours'][0])} against "
-    f"{whole(rates['paper'][0])}."
+    f"Counting each country once, ours are {by_country} than the paper's: "
+    f"{whole(rates['ours'][0])} poor against {whole(rates['paper'][0])}. Counting people, ours are "
+    f"{by_person}: {whole(rates['ours'][1])} against {whole(rates['paper'][1])}. The paper's rate "
+    "falls when we count people, because its largest countries have little extreme poverty."
 )
 
 # %% [markdown]

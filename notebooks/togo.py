@@ -148,15 +148,15 @@ axes.legend(loc="upper left")
 doubtful = int((tenths["low"] < line).sum())
 pages.show(
     figure,
-    alt=f"Forecasts of consumption for ten groups. In {doubtful}, the range reaches below the line.",
+    alt=f"Forecasts for ten groups. In {doubtful}, the range reaches below the poverty line.",
     caption="The mean forecast in each tenth of households.",
     evidence=evidence,
 )
 below = formats.interval(tenths["below_low"].min(), tenths["below_low"].max(), formats.percent)
 pages.paragraph(
     f"Among households that look alike, the top of the range is about "
-    f"{(tenths['high'] / tenths['low']).median():.1f} times its bottom. So in {doubtful} of the ten "
-    "groups the range reaches below the line, and a rule cannot rule poverty out. If the forecast "
+    f"{(tenths['high'] / tenths['low']).median():.1f} times its bottom. So in {doubtful} of the "
+    "ten groups it reaches below the line, and poverty cannot be ruled out. If the forecast "
     f"is honest, 5% of people consume less than its lower end. Across the groups, {below} do."
 )
 
@@ -205,8 +205,8 @@ pages.paragraph(
 if in_dollars:
     pages.paragraph(
         f"Multiply by 365 days, by {formats.large(prices['population'])} people, and by the "
-        f"{prices['usd_per_unit']:.3g} US dollars of 2023 that one of the line's units costs there, "
-        f"and that is the {formats.dollars(gap['usd_per_year'])} a year that we began with."
+        f"{prices['usd_per_unit']:.3g} US dollars of 2023 that one of the line's units costs "
+        f"there, and that is the {formats.dollars(gap['usd_per_year'])} a year that we began with."
     )
 
 # %% [markdown]

@@ -106,7 +106,8 @@ def _rule(subject: Subject) -> Iterator[str]:
     if not subject.at_budget and over.reindex(["usi", "oracle"]).notna().all():
         yield say(
             "It costs {share} of what one equal payment to everybody would need for the same "
-            "target, and {times} times what a government that knew everyone’s consumption would pay.",
+            "target, and {times} times what a government that knew everyone’s consumption "
+            "would pay.",
             share=language.percent(over["usi"], 0),
             times=language.number(over["oracle"], 1),
         )

@@ -57,7 +57,8 @@ def basis_table(subject: Subject) -> pd.DataFrame:
     summary, language, say = subject.summary, subject.language, subject.language.say
     prices = summary["prices"]
     before = say(
-        "{rate} of people poor; gap index {gap}, which is the mean shortfall as a share of the line",
+        "{rate} of people poor; gap index {gap}, which is the mean shortfall as a share of the "
+        "line",
         rate=language.percent(summary["poverty_rate"], 2),
         gap=language.percent(summary["poverty_gap_index"], 2),
     )

@@ -127,12 +127,10 @@ def _total_costs(countries: Mapping[str, Results]) -> pd.DataFrame:
 
 def _side_by_side(study: str, results: Results) -> dict[str, Any]:
     """The `gap` rule's cost, and its paired ratio to each other policy's."""
-    summary, gap, one = (
-        results.summary,
-        _yearly_cost([results], "gap"),
-        _usd_per_year_of_one(results),
-    )
-    row = {"study": study, "predictors": len(summary["predictors"])}
+    summary, one = results.summary, _usd_per_year_of_one(results)
+    gap = _yearly_cost([results], "gap")
+    row = {"study": study, "name": summary["title"].removesuffix(f" {summary['year']}")}
+    row |= {"population": summary["prices"]["population"], "predictors": len(summary["predictors"])}
     row |= {key: summary[key] for key in ("title", "country", "year", "households", "poverty_rate")}
     row |= gap.columns("usd_per_year") | (gap / one).columns("cost")
     for policy in results["draws"].columns.drop("gap"):

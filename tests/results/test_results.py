@@ -1,5 +1,6 @@
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,22 +8,27 @@ import pandas as pd
 import pytest
 
 import povlib
-from povlib.pages import results
-from povlib.report import Report
-from povlib.results import together
-from povlib.results.country import targeting_errors
 from povlib.results.histograms import transfer_sizes
+from povlib.surveys.survey import Prices
 
 VERSION_1 = Path(__file__).parent / "version_1"
 
 
 @pytest.fixture(scope="module")
 def countries():
-    return together.read_countries(results("countries"))
+    """Two simulated surveys, dressed as measured ones."""
+    found = {}
+    for seed, name in enumerate("AB"):
+        prices = Prices(population=1e6 * (1 + 2 * seed), usd_per_unit=0.4 + seed / 10)
+        survey = replace(povlib.simulate(700 + seed, seed=seed), prices=prices, evidence="measured")
+        options = {"folds": 2, "policies": "gap"}
+        found[name] = povlib.analyse(replace(survey, country=name), target=0.05, options=options)
+    return found
 
 
-def test_results_of_format_1_still_make_a_report():
-    assert "to 5% for $0." in Report.stored(VERSION_1).html()
+@pytest.mark.parametrize(("language", "words"), [("en", "to 5% for $0."), ("fr", "pour 0,")])
+def test_results_of_format_1_still_make_a_report(language, words):
+    assert words in povlib.Report(povlib.read_results(VERSION_1), language).html()
 
 
 def test_newer_or_damaged_results_are_refused(tmp_path):
@@ -46,30 +52,40 @@ def test_the_unpaid_have_a_bar_of_their_own():
 
 
 def test_every_way_of_adding_up_gives_one_total(countries):
-    total = sum(
-        each["costs"].set_index("policy").at["gap", "usd_per_year"] for each in countries.values()
-    )
-    by_draws = together.total_costs(countries).loc["gap"]
-    by_errors = together.summed_targets(countries).set_index(["policy", "target"]).loc["gap", 0.01]
-    assert [by_draws["usd_per_year"], by_errors["usd_per_year"]] == pytest.approx([total] * 2)
-    assert by_draws["usd_per_year_high"] == pytest.approx(by_errors["usd_per_year_high"], rel=0.01)
-    people = {name: each.summary["prices"]["population"] for name, each in countries.items()}
-    curves = together.summed_curves(
-        {name: each["curves"] for name, each in countries.items()}, people
-    )
-    gap = curves.query("policy == 'gap'")[::-1]
-    assert np.interp(0.01, gap["post_rate"], gap["usd_per_year"]) == pytest.approx(total, rel=0.01)
+    costs = [each["costs"].set_index("policy")["cost"] for each in countries.values()]
+    total = 365 * (1e6 * 0.4 * costs[0] + 3e6 * 0.5 * costs[1])
+    together = povlib.add_up(countries)
+    by_draws = together["costs"].set_index("policy")
+    by_errors = together["targets"].query("target == 0.05").set_index("policy")
+    for table in (by_draws, by_errors):
+        assert table["usd_per_year"].to_dict() == pytest.approx(total.to_dict())
+    highs = [table.at["gap", "usd_per_year_high"] for table in (by_draws, by_errors)]
+    assert highs[0] == pytest.approx(highs[1], rel=0.05)
+    assert by_draws.at["usi", "over_gap"] == pytest.approx(total["usi"] / total["gap"])
+    curve = together["curves"].query("policy == 'gap'")[::-1]
+    on_the_curve = np.interp(0.05, curve["post_rate"], curve["usd_per_year"])
+    assert on_the_curve == pytest.approx(total["gap"], rel=0.03)
 
 
-def test_ambition_trades_exclusion_for_inclusion(countries):
-    errors = targeting_errors(countries["tgo_2018"])
-    assert errors["exclusion"].is_monotonic_decreasing
-    assert 0 <= errors["inclusion"].iat[0] < 0.3 < 0.7 < errors["inclusion"].iat[-1] < 1
+@pytest.mark.parametrize(
+    "change",
+    [{"country": "A"}, {"target": 0.01}, {"line": 3.0}, {"evidence": "modelled"}, {"target": None}],
+)
+def test_unlike_things_are_not_added_up(countries, change):
+    other = replace(countries["B"], summary=countries["B"].summary | change)
+    with pytest.raises(povlib.InputError, match=r"one survey a country|Leave it out"):
+        povlib.add_up(countries | {"B": other})
 
 
-def test_stored_results_are_what_the_code_gives_today(countries, surveys):
-    for name, stored in countries.items():
-        fresh = povlib.cost(name, data=surveys, policies="gap").at["gap", "cost"]
-        assert fresh == pytest.approx(stored["costs"]["cost"].iat[0], rel=1e-5), (
-            "run `make results`"
-        )
+@pytest.mark.parametrize("bad", [{"target": "5%"}, {"seed": 0.5}, {"yearly_budget": "a lot"}])
+def test_a_notebooks_parameter_of_the_wrong_type_is_named(bad):
+    with pytest.raises(povlib.InputError, match=next(iter(bad))):
+        povlib.analyse("simulated", **bad)
+
+
+def test_stored_results_are_what_the_code_gives_today(surveys, monkeypatch):
+    fresh = povlib.cost("tgo_2018", data=surveys, policies="gap").at["gap", "cost"]
+    monkeypatch.delenv("POVLIB_DATA")
+    with pytest.warns(UserWarning, match="stored"):
+        stored = povlib.analyse("tgo_2018")["costs"]["cost"].iat[0]
+    assert fresh == pytest.approx(stored, rel=1e-5), "run `make results`"

@@ -1,14 +1,13 @@
 import json
 import os
-import signal
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
 
+import nbformat
 import psutil
 import pytest
-from distributed import Client
 
 import povlib
 
@@ -24,6 +23,11 @@ def write_survey(path, seed):
 
 def tables(out):
     return {path.relative_to(out): path.read_bytes() for path in sorted(out.glob("*/*.csv"))}
+
+
+def shown(folder):
+    cells = nbformat.read(folder / "country.ipynb", 4).cells
+    return [output.data["text/plain"] for cell in cells for output in cell.get("outputs", [])]
 
 
 def wait_for(condition):
@@ -51,29 +55,46 @@ def files(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def one_by_one(files, tmp_path_factory):
-    out = tmp_path_factory.mktemp("out")
-    assert povlib.run(files, out=out, **FLAGS)["status"].tolist() == ["done", "done"]
-    return out
+def by_command(command, files, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("run")
+    (folder / "bad.csv").write_text("y,roof\n1,tin\n2,tile\n")
+    run = command("run", "bad.csv", *files, "--out=out", "--json", *WORDS, cwd=folder)
+    return run, folder / "out"
 
 
-def test_workers_change_nothing_and_a_failure_spares_the_others(
-    command, files, one_by_one, tmp_path
-):
-    (tmp_path / "bad.csv").write_text("y,roof\n1,tin\n2,tile\n")
-    run = command("run", "bad.csv", *files, "--out=out", "--jobs=2", *WORDS, cwd=tmp_path)
+@pytest.fixture(scope="module")
+def one_by_one(by_command):
+    return by_command[1]
+
+
+def test_a_failure_spares_the_others(by_command):
+    run, out = by_command
     assert run.returncode == 2 and "no column 'members'" in run.stderr
     assert "Traceback" not in run.stderr
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["a", "b"]
+    statuses = {name: row["status"] for name, row in json.loads(run.stdout)["studies"].items()}
+    assert statuses == {"bad": "refused", "a": "done", "b": "done"}
+    assert sorted(path.name for path in out.iterdir()) == ["a", "b"]
+
+
+def test_a_plain_script_runs_two_at_once_under_a_long_tmpdir(files, one_by_one, tmp_path):
+    long = tmp_path / ("long" * 30)
+    long.mkdir()
+    call = f"povlib.run({[*map(str, files)]}, out='out', jobs=2, **{FLAGS})"
+    (tmp_path / "script.py").write_text(f"import povlib\nprint(*{call}['status'])")
+    script, env = [sys.executable, "script.py"], os.environ | {"TMPDIR": str(long)}
+    run = subprocess.run(script, cwd=tmp_path, env=env, capture_output=True, text=True)
+    assert (run.stdout, run.stderr) == ("done done\n", "")
+    # Those came from kernels, and these from the command's own process.
     assert tables(tmp_path / "out") == tables(one_by_one)
-    assert {"report.html", "country.ipynb"} < {path.name for path in (tmp_path / "out/a").iterdir()}
+    assert shown(tmp_path / "out/b") == shown(one_by_one / "b") != []
 
 
-def test_an_interrupted_run_resumes(files, one_by_one, tmp_path):
-    with running("povlib", "run", *files, "--out", tmp_path, *WORDS):
-        wait_for((tmp_path / "a").exists)
-    assert povlib.run(files, out=tmp_path, **FLAGS)["status"].tolist() == ["unchanged", "done"]
-    assert tables(tmp_path) == tables(one_by_one)
+def test_a_country_gets_a_modelled_report(command, tmp_path):
+    assert command("run", "nigeria", "--out", tmp_path, "--language=fr").returncode == 0
+    assert "modélisé" in (tmp_path / "NGA/report.html").read_text(encoding="utf-8")
+    assert povlib.read_results(tmp_path / "NGA").summary["evidence"] == "modelled"
+    refused = povlib.run("NGA", out=tmp_path, tiers=3).loc["NGA"]
+    assert refused["status"] == "refused" and "no survey" in refused["error"]
 
 
 def test_changed_data_settings_or_outputs_are_redone(files, one_by_one, tmp_path, monkeypatch):
@@ -84,28 +105,33 @@ def test_changed_data_settings_or_outputs_are_redone(files, one_by_one, tmp_path
 
     assert not redone(write_survey(tmp_path / "a.csv", seed=0))  # the same data, elsewhere
     assert redone(write_survey(tmp_path / "a.csv", seed=9))
-    assert redone(files[0], seed=1) and redone(files[0], predictors="roof")
+    for change in ({"seed": 1}, {"predictors": "roof"}, {"tiers": 2}, {"language": "fr"}):
+        assert redone(files[0], **change)
     (one_by_one / "a/report.html").rename(tmp_path / "report.html")
     assert redone(files[0])
     (tmp_path / "report.html").rename(one_by_one / "a/report.html")
 
 
-def test_a_real_cluster_runs_a_killed_workers_job_again(files, one_by_one, tmp_path):
+def test_a_cluster_outlives_a_worker_and_its_loss_is_plainly_said(files, one_by_one, tmp_path):
     contact, local = tmp_path / "scheduler.json", ["--host=127.0.0.1", "--no-dashboard"]
     local.append("--dashboard-address=127.0.0.1:0")
-    with running("dask", "scheduler", *local, "--port=0", "--scheduler-file", contact):
+    with running("dask", "scheduler", *local, "--port=0", "--scheduler-file", contact) as scheduler:
         address = json.loads(wait_for(lambda: contact.exists() and contact.read_text()))["address"]
         worker = ["dask", "worker", address, *local, "--nthreads=1", "--no-nanny"]
-        job = ["povlib", "run", files[0], "--out", tmp_path / "out", "--scheduler", address, *WORDS]
-        with running(*worker) as doomed, running(*job) as run, Client(address) as client:
-            wait_for(
-                lambda: any(client.processing().values()) and psutil.Process(doomed.pid).children()
-            )
-            os.kill(doomed.pid, signal.SIGKILL)
+        job = ["povlib", "run", *files, "--out", tmp_path / "out", "--scheduler", address, *WORDS]
+        with running(*worker) as doomed, running(*job, stderr=subprocess.PIPE, text=True) as run:
+            wait_for(psutil.Process(doomed.pid).children)
+            doomed.kill()
             with running(*worker):
-                assert run.wait(180) == 0
+                wait_for(lambda: tables(tmp_path / "out"))
+                scheduler.kill()
+                said = run.communicate(timeout=180)[1]
+    assert run.returncode == 1 and "was lost" in said and "Traceback" not in said
     found = tables(tmp_path / "out")
-    assert found and found.items() <= tables(one_by_one).items()
+    assert found.items() < tables(one_by_one).items()
+    resumed = povlib.run(files, out=tmp_path / "out", **FLAGS)
+    assert sorted(resumed["status"]) == ["done", "unchanged"]
+    assert tables(tmp_path / "out") == tables(one_by_one)
 
 
 def test_two_studies_cannot_share_a_folder(files, tmp_path):
