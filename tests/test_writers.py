@@ -6,6 +6,7 @@ import itertools
 import os
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,7 +14,9 @@ import pytest
 import povlib
 from povlib import InputError
 from povlib.output import all_or_none, whole_folder, write_csv, write_json
+from povlib.runs.job import Job
 
+RESULTS = povlib.read_results(Path(__file__).parent / "results" / "version_1")
 STEPS = [(os, name) for name in ("replace", "rename", "link", "fsync", "mkdir")]
 
 
@@ -46,7 +49,20 @@ def rule_and_scorecard(folder, edition):
     fitted(edition).save(folder / "rule.json", scorecard=folder / "card.xlsx")
 
 
-WRITERS = [one_file, two_files, nested_folder, rule_alone, rule_and_scorecard]
+def report(folder, edition):
+    """The drawing is slow and touches no file, so it is left out."""
+    results = povlib.Results(RESULTS.summary, {"costs": RESULTS["costs"]})
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(povlib.Report, "html", lambda _: f"edition {edition}")
+        povlib.write_report(results, folder)
+
+
+def finished_run(folder, edition):
+    files = dict.fromkeys(["report.html", "costs.csv"], b"edition %d" % edition)
+    Job("name", {"seed": edition}, {}, "code").save(files, folder)
+
+
+WRITERS = [one_file, two_files, nested_folder, rule_alone, rule_and_scorecard, report, finished_run]
 
 
 def contents(folder):

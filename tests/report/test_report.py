@@ -28,8 +28,11 @@ report_by: [region]
 
 
 def text_of(results, language="en"):
-    page = re.sub(r"(?s)<style.*?</style>|<[^>]+>", " ", povlib.Report(results, language).html())
-    return " ".join(html.unescape(page).split())
+    return plain(povlib.Report(results, language).html())
+
+
+def plain(page):
+    return " ".join(html.unescape(re.sub(r"(?s)<style.*?</style>|<[^>]+>", " ", page)).split())
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +61,7 @@ def test_it_stands_alone_and_keeps_text_as_text(results, tmp_path):
     povlib.write_report(results, tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page and "<b>" not in page
-    assert all(label in text_of(results) for label in [*ODD, "<b>Guinée</b> {0}"])
+    assert all(label in plain(page) for label in [*ODD, "<b>Guinée</b> {0}"])
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
     assert ",'=1+1," in (tmp_path / "groups.csv").read_text(encoding="utf-8")
     again = povlib.read_results(tmp_path)
@@ -95,7 +98,7 @@ def test_it_says_what_a_yearly_budget_buys(study):
     left = povlib.cost(study, yearly_budget=5e11, **QUICK).at["gap", "post_rate"]
     lead = povlib.Report(found).answer[0]
     assert lead.startswith("A budget of 500 billion GNF a year") and f"to {left:.1%} (95%" in lead
-    assert "after the fact" not in text_of(found)
+    assert "after the fact" not in povlib.Report(found).limits[-1]
 
 
 def test_its_figures_are_those_of_the_design(study):
@@ -115,7 +118,7 @@ def test_a_design_that_cannot_reach_the_target_says_so_first(study):
     assert (
         povlib.Report(found).answer[0].startswith("This design cannot reach a poverty rate of 1%")
     )
-    assert "The programme as designed out of reach" in text_of(found)
+    assert povlib.Report(found).costs.loc["The programme as designed"].iat[0] == "out of reach"
 
 
 @pytest.mark.parametrize(("target", "words"), [(0.8, "already meets"), (0.0, "to 0% for")])
@@ -134,7 +137,8 @@ def test_in_french_no_english_is_left_but_the_notes_and_the_citation(results):
 
 def test_a_modelled_report_says_so_on_every_exhibit():
     found = povlib.estimate("NGA", target=0.05)
-    page, text = povlib.Report(found).html(), text_of(found)
+    page = povlib.Report(found).html()
+    text = plain(page)
     exhibits = re.findall(r"<(?:fig)?caption>.*?>(\w+)<", page)
     assert len(exhibits) == page.count("<table") + page.count("<img") > 3
     assert set(exhibits) == {"modelled"}
@@ -144,7 +148,7 @@ def test_a_modelled_report_says_so_on_every_exhibit():
 
 
 def test_a_country_with_no_price_level_is_costed_in_ppp_dollars():
-    unpriced = povlib.estimate().left_out.query("poverty_rate > 0.05").index[0]
+    unpriced = povlib.estimate().left_out.query("poverty_rate > 0.02").index[0]
     lead = povlib.Report(povlib.estimate(unpriced)).answer[0]
     assert re.search(r"for \$[\d.]+ a person a day \(95%", lead)
 

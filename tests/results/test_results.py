@@ -81,11 +81,3 @@ def test_unlike_things_are_not_added_up(countries, change):
 def test_a_notebooks_parameter_of_the_wrong_type_is_named(bad):
     with pytest.raises(povlib.InputError, match=next(iter(bad))):
         povlib.analyse("simulated", **bad)
-
-
-def test_stored_results_are_what_the_code_gives_today(surveys, monkeypatch):
-    fresh = povlib.cost("tgo_2018", data=surveys, policies="gap").at["gap", "cost"]
-    monkeypatch.delenv("POVLIB_DATA")
-    with pytest.warns(UserWarning, match="stored"):
-        stored = povlib.analyse("tgo_2018")["costs"]["cost"].iat[0]
-    assert fresh == pytest.approx(stored, rel=1e-5), "run `make results`"

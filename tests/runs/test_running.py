@@ -126,7 +126,7 @@ def test_a_cluster_outlives_a_worker_and_its_loss_is_plainly_said(files, one_by_
                 wait_for(lambda: tables(tmp_path / "out"))
                 scheduler.kill()
                 said = run.communicate(timeout=180)[1]
-    assert run.returncode == 1 and "was lost" in said and "Traceback" not in said
+    assert run.returncode == 1 and "was lost" in said and "Traceback" not in said, said
     found = tables(tmp_path / "out")
     assert found.items() < tables(one_by_one).items()
     resumed = povlib.run(files, out=tmp_path / "out", **FLAGS)
