@@ -48,9 +48,10 @@ def _on_cluster(jobs: Sequence[Job], scheduler: str) -> Iterator[Finished]:
 
     waiting = list(jobs)
     with ExitStack() as open_now:
-        log = logging.getLogger("distributed")  # it would print a traceback for a lost connection
-        open_now.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL)
+        # Each would print a traceback for a lost connection.
+        for log in map(logging.getLogger, ["distributed", "distributed.client"]):
+            open_now.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
         try:
             client = open_now.enter_context(Client(scheduler, timeout=_CONNECT_SECONDS))
             client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
