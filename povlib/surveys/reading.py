@@ -100,7 +100,8 @@ def read_survey(
         For a data file or DataFrame, its columns: consumption a person a day in the line's units,
         the household's sampling weight and members, its identifier, and the sample design.
     predictors
-        The columns to target on. For a study, those of its predictors to keep.
+        The columns to target on. For a study, those of its predictors to keep; a block's name
+        stands for all of its items.
     categorical
         The columns whose numbers are codes. Text and labelled columns are categories anyway.
     extras

@@ -150,8 +150,8 @@ class _Writer:
         notes: list[str],
     ) -> None:
         self.name, self.rows, self.notes = name, rows, notes
-        everywhere = (*missing, *module.missing.get("*", ()))
-        self.missing = dict.fromkeys(rows, everywhere)
+        self.everywhere = (*missing, *module.missing.get("*", ()))
+        self.missing = dict.fromkeys(rows, self.everywhere)
         for column, codes in module.missing.items():
             for same in (one for one in rows if spelling(one) == spelling(column)):
                 self.missing[same] += codes
@@ -174,8 +174,11 @@ class _Writer:
             missing = tuple(filter(_NO_ANSWER_ANYWHERE.fullmatch, missing))
         where = self._conditions(question.any or question.count or {}, missing)
         where += self._conditions(question.among, missing)
-        # The codes for no answer are the rows', and a count or a sum that equals one is no code.
-        result = question.model_copy(update={"missing": ()})
+        # A registry may hold the result, with these codes. But a sum that equals one is no code,
+        # and nor is a count of 9.
+        codes = (*question.missing, *self.everywhere) if how != "sum" else ()
+        codes = codes if how == "highest" else tuple(filter(_NO_ANSWER_ANYWHERE.fullmatch, codes))
+        result = question.model_copy(update={"missing": codes})
         if how in ("any", "count"):
             yield name, name, result, Recipe(module=self.name, how=how, where=where)
             return

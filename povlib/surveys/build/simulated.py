@@ -44,6 +44,13 @@ def simulate(households: int = 6000, *, seed: int = 0) -> Survey:
     """Draw a clustered, stratified survey from one fixed simulated population.
 
     Rural clusters are under-sampled and weigh more. Different seeds give independent samples.
+
+    Parameters
+    ----------
+    households
+        How many to draw, in clusters of 12.
+    seed
+        Which sample to draw. The defaults give the built-in study ``simulated``.
     """
     if households < _CLUSTER_SIZE:
         raise InputError(f"Simulate at least {_CLUSTER_SIZE} households, not {households}.")

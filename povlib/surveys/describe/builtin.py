@@ -11,8 +11,12 @@ def studies(data: str | Path | None = None) -> pd.DataFrame:
     """The built-in studies, one row each, and whether their files are at hand.
 
     The columns are ``name``, ``title``, ``country``, ``year``, ``present``, ``files`` (those that
-    the study reads) and ``source`` (where to get them). ``data`` is the folder of surveys, by
-    default ``$POVLIB_DATA``.
+    the study reads, the optional ones included) and ``source`` (where to get them).
+
+    Parameters
+    ----------
+    data
+        The folder of surveys, with one folder for each study. By default ``$POVLIB_DATA``.
     """
     rows: list[tuple[object, ...]] = []
     for name in builtin_names():
@@ -29,11 +33,12 @@ def studies(data: str | Path | None = None) -> pd.DataFrame:
 def book_studies() -> list[str]:
     """The built-in studies that the book sums and compares: each country's earliest survey.
 
-    The demonstration survey is not among them, since it has no weights.
+    The demonstration survey is not among them, since it has no weights; nor is a study that only
+    adds remote predictors to another.
     """
     every = (locate(name, None).study for name in builtin_names() if name != SIMULATED)
     earliest: dict[str, str] = {}
     for study in sorted(every, key=lambda study: study.year or 0):
-        if not study.rdataset:
+        if not (study.rdataset or study.remote):
             earliest.setdefault(study.country or study.name, study.name)
     return sorted(earliest.values())
