@@ -111,6 +111,7 @@ class Survey:
     adults: Floats | None = None  # adult equivalents, where poverty is judged for each
     conversion: Conversion | None = None
     recipes: Recipes = field(default_factory=Recipes)  # how to build predictors from raw files
+    confirmed: tuple[str, ...] = ()  # what the files bear out, such as their own poverty flag
 
     def __post_init__(self) -> None:
         if not len(self.cash) or (len(self.cash) != len(self) and (self.cash == 1).all()):

@@ -140,7 +140,8 @@ def test_predictor_limit(table, read, monkeypatch):
         ("Possui geladeira", "assets"),
         ("Ordinateur portable", "assets"),
         ("Distance to village", "geography"),
-        ("Consumer durables owned", None),
+        ("Consumer durables owned", "assets"),
+        ("Favourite colour", None),
     ],
 )
 def test_the_rubric_in_four_languages(label, verdict):

@@ -41,7 +41,7 @@ def test_defaults_are_stated(table):
     survey = povlib.read_survey(table, consumption="consumption", predictors="roof, rooms")
     assert survey.ids.tolist()[:2] == ["1", "2"]
     assert survey.people.sum() == len(set(survey.cluster)) == 600
-    assert [note[:9] for note in survey.notes] == ["No weight", "No size w"]
+    assert [note[:9] for note in survey.notes] == ["No weight", "No size w", "No cluste"]
 
 
 def test_untidy_typing_changes_nothing(table, read, tmp_path):

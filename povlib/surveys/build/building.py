@@ -173,7 +173,8 @@ def _columns(
         elif asked or name == ROSTER:
             opened = tables.modules[name]
             keys = [columns[key] for key in opened.keys]
-            found, more, keep = summarise(study, name, opened, asked, keys, keep, notes)
+            size = columns.get(study.size or "")
+            found, more, keep = summarise(study, name, opened, asked, keys, keep, notes, size)
             answers += found.items()
             recipes.modules.update(more.modules)
             recipes.predictors.update(more.predictors)

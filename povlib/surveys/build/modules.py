@@ -15,6 +15,7 @@ from povlib.surveys.build.codebook import Coding, decode
 from povlib.surveys.build.questions import coding_of
 from povlib.surveys.build.recipes import Condition, ModuleRecipe, Recipe, Recipes
 from povlib.surveys.build.tally import Rows, Summary
+from povlib.surveys.check.people import roster_notes
 from povlib.surveys.check.suspects import code_note
 from povlib.surveys.describe.study import ROSTER, Conditions, Module, Question, Study
 from povlib.tables import limits
@@ -43,6 +44,7 @@ def summarise(
     household_keys: Sequence[Column],
     keep: Bools,
     notes: list[str],
+    size: Column | None,
 ) -> tuple[dict[str, Answer], Recipes, Bools]:
     """The answers from one module, their recipes, and the households to keep."""
     module = study.every_module[name]
@@ -57,6 +59,10 @@ def summarise(
     group = np.where(kept, group, -1)
 
     writer = _Writer(name, module, rows, study.missing, questions, notes)
+    if name == ROSTER and size:
+        members = Rows(rows, writer.answers).meeting(writer.where, group >= 0)
+        counts = np.bincount(group[members], minlength=int(place.max()) + 2)[place]
+        notes += roster_notes(study, opened.table.name, counts * keep, size.numbers()[0])
     asked = [one for label, q in questions.items() for one in writer.recipes(label, q, group >= 0)]
     refuse_twins([predictor for predictor, *_ in asked], study.name)
     file = study.written(module) | {"shared": shared}

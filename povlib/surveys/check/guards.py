@@ -9,8 +9,11 @@ import pandas as pd
 from povlib.errors import InputError
 from povlib.formats import exact_percent, large, percent
 from povlib.prices import INTERNATIONAL_LINE
+from povlib.surveys.build.building import Tables
+from povlib.surveys.check.agreement import agreement_notes
 from povlib.surveys.check.leakage import leakage_notes, sample_rows
-from povlib.surveys.check.suspects import predictor_notes
+from povlib.surveys.check.people import repeated_for_members
+from povlib.surveys.check.suspects import money_notes, predictor_notes
 from povlib.surveys.describe.study import Study
 from povlib.surveys.survey import Survey
 from povlib.tables.cells import counted
@@ -19,16 +22,19 @@ _RICHEST_MEDIAN = 50  # times the line: beyond the richest country's
 _FEW_POOR, _FEW_CLUSTERS, _FEW_LEFT_POOR = 50, 30, 10
 
 
-def guarded(survey: Survey, study: Study, tables: object = None) -> Survey:
+def guarded(survey: Survey, study: Study, tables: Tables) -> Survey:
     """The survey with its warnings. A mistake that makes the result wrong is an error."""
     assert study.consumption is not None
     accepted = [name for name, question in study.predictors.items() if question.accept]
     column = study.consumption.column
+    confirmed = list(survey.confirmed)
     notes = [
         *line_notes(survey),
         *unit_notes(survey, column),
         *_row_notes(survey, sized=study.size is not None),
         *leakage_notes(survey, accepted),
+        *agreement_notes(survey, study, tables, confirmed),
+        *money_notes(survey, study, accepted),
         *_consumption_notes(survey, column),
         *_weight_notes(survey, study),
         *_sample_notes(survey, clustered=bool(study.cluster)),
@@ -41,7 +47,8 @@ def guarded(survey: Survey, study: Study, tables: object = None) -> Survey:
                 notes.append(f"{name!r} is the {role} column, no trait to target on. Leave it out.")
     if survey.predictors.columns.empty:
         notes.append("There are no predictors, so households all look alike: name --predictors.")
-    return replace(survey, notes=tuple(dict.fromkeys([*survey.notes, *notes])))
+    notes = list(dict.fromkeys([*survey.notes, *notes]))
+    return replace(survey, notes=tuple(notes), confirmed=tuple(confirmed))
 
 
 def line_notes(survey: Survey) -> Iterator[str]:
@@ -89,16 +96,13 @@ def _row_notes(survey: Survey, *, sized: bool) -> Iterator[str]:
     """In a file of people, each household's figures appear once for each of its members."""
     figures = {"consumption": survey.consumption, "weight": survey.weight, "size": survey.size}
     household = pd.DataFrame(figures).groupby(list(figures), sort=False).ngroup().to_numpy()
-    copies, several = np.bincount(household)[household], survey.size > 1
     fix = "Keep one row a household, or give the file as a study's `roster`."
-    if sized and several.sum() >= 30:
-        people = several & (copies % survey.size == 0)
-        if people.sum() > 0.7 * several.sum() and np.ptp(survey.size[people]):
-            raise InputError(
-                f"{survey.name}: the rows seem to be people, not households: {int(people.sum()):,} "
-                f"of {len(survey):,} repeat one consumption and weight once for each member, so "
-                f"size would count twice. {fix}"
-            )
+    if sized and (people := int(repeated_for_members(household * 1.0, survey.size).sum())):
+        raise InputError(
+            f"{survey.name}: the rows seem to be people, not households: {people:,} of "
+            f"{len(survey):,} repeat one consumption and weight once for each member, so size "
+            f"would count twice. {fix}"
+        )
     repeats = int((household[1:] == household[:-1]).sum())
     if repeats > 0.4 * len(survey) and household.max() >= 30:
         yield (
@@ -167,6 +171,15 @@ def _sample_notes(survey: Survey, *, clustered: bool) -> Iterator[str]:
             f"The sample has only {counted(clusters, 'cluster')}, too few for reliable intervals. "
             "Check that the cluster is the sampling unit, and not a region."
         )
+    for name, column in survey.predictors.select_dtypes("category").items():
+        if clustered and survey.groups.get(name) == "geography" and clusters >= _FEW_CLUSTERS:
+            places = column.cat.codes.groupby(survey.cluster).nunique()
+            if places.mean() > 2:
+                yield (
+                    f"Most clusters lie in several places of {name!r}. If their numbers restart in "
+                    "each, name both columns as the `cluster`, or the intervals will be wrong."
+                )
+                break
     first_rows = np.unique(survey.cluster, return_index=True)[1]
     if lone := int((np.bincount(survey.stratum[first_rows]) == 1).sum()):
         yield (

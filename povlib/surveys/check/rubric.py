@@ -20,7 +20,7 @@ def words(name: str, label: str = "") -> str:
 
 
 def vocabulary(terms: str) -> re.Pattern[str]:
-    """Matches any of the terms, which commas separate, as whole words. `*` ends a stem."""
+    """Matches any of the terms, which commas separate, as whole words. `*` is any letters."""
     patterns = (term.strip().replace("*", r"\w*") for term in terms.split(","))
     return re.compile(rf"\b(?:{'|'.join(patterns)})\b")
 
@@ -36,9 +36,28 @@ def _topic(name: str, terms: str) -> Topic:
 
 
 CONSUMPTION = vocabulary(
-    "cons, conso, consom*, consum(?!er)*, expenditure*, expens*, exp, pcexp, pcc, pce, pccons*, "
-    "hhexp*, totexp*, totcons*, rexp*, spend*, depense*, gasto*, despesa*, welfare, bien etre, "
+    "*cons, conso, consom*, consum(?!er)*, expenditure*, expens*, *exp, pcc, pce, pccons*, hhexp*, "
+    "totexp*, totcons*, rexp*, spend*, depense*, gasto*, despesa*, wel, welfare*, bien etre, "
     "bienestar, bem estar, dtot, dtet, dali, dnal, dollars, lntotal"
+)
+LINE = vocabulary(
+    "(pov|poverty|[a-z]?p)?line, pl, lp, z, zref, threshold, seuil, ligne, linea, linha"
+)
+CLUSTER = vocabulary(
+    "cluster*, clust, psu*, ea, ea(id|code|no), enumeration area, grappe, zd, conglomerado, upm, "
+    "upa, sampling unit, setor censitario"
+)
+MONEY = vocabulary(
+    "rent*, bills?, pa(y|id|ying|yments?), costs?, prices?, values?, worth, amounts?, how much, "
+    "fees?, tax*, sell, sold, loyers?, factures?, montants?, valeurs?, prix, couts?, "
+    "pay(e|er|ez), alquiler*, arriendo, recibos?, montos?, valor*, precios?, pag[aoue]*, aluguel, "
+    "aluguer, precos?, custos?, f?cfa, francs?, birr, shillings?, naira, cedis?, kwacha, rupees?, "
+    "taka, usd, lcu"
+)
+UNITS = vocabulary(
+    "dist, distanc*, kms?, m, mm, m 2, met(er|re|ro)s?, area, superf*, hectares?, acres?, minut*, "
+    "hours?, heures?, horas?, lit(er|re|ro)s?, kwh, kg, number, n, nbr?, nombre, numero, how many, "
+    "dens*, population, rain*, precip*, pluvio*, altitude, elevation, index, codes?, id"
 )
 OUTCOME = Topic(
     "consumption or a measure made from it",
@@ -46,8 +65,9 @@ OUTCOME = Topic(
         CONSUMPTION.pattern
         + "|"
         + vocabulary(
-            "decil*, quintil*, quartil*, percentil*, centil*, tercil*, poor, nonpoor, poverty, "
-            "pov, pauvre*, pobre*, indigen(t|ce|cia|te)s?, food, nonfood, alim*, zref, zzae"
+            "decil*, quint(s|il*)?, quartil*, percentil*, centil*, tercil*, poor, nonpoor, "
+            "poverty, pov, pauvre*, pobre*, indigen(t|ce|cia|te)s?, food, nonfood, alim*, zref, "
+            "zzae"
         ).pattern
     ),
 )
@@ -72,8 +92,9 @@ EXCLUDED = (
     _topic("a self-reported shock", "shocks?, chocs?, choques?, sh (id|co)"),
     _topic(
         "a mobile phone or use of the internet, which cannot be verified",
-        "mobile(?! home), cell ?phones?, smart ?phones?, (?<!fixed )(?<!landline )phones?, "
-        "(?<!ordinateur )portable, celular*, telemove*, movil, internet",
+        "mobile(?! home), cell ?phones?, smart ?phones?, "
+        "(?<!fixed )(?<!land )(?<!landline )phones?, (?<!ordinateur )portable, celular*, "
+        "telemove*, movil, internet",
     ),
     _topic(
         "a financial asset, which is hard to verify",
@@ -103,34 +124,43 @@ FIELDWORK = _topic(
     "id, hhid, identif*, idenf*, numero, serial, wave, vague, round, interview*, entrevista*, "
     "enumerator, enquete*, date, fecha, ^month, ^year$, ^annee$, ^ano$, timewvm, weights?, wgt, "
     "pond*, poids, peso, strat*, estrato, deflat*, def, cpi*, icp, ppp, equiv*, eqadu, ^country, "
-    "^pays, ^pais, test, train, fold, names?, nom, nombre$, nome, rownames, column",
+    "^pays, ^pais, test, train, fold, (?<!region )names?, nom, nombre$, nome, rownames, column, "
+    "respondent, batch, visit, ^day$, int (month|year)",
+)
+RECALLED = _topic(
+    "something recalled, which cannot be verified",
+    "(last|past) (\\d+ |seven |twelve )?(days|weeks?|months?|time), how many times, dernier*, "
+    "ultim[oa]s",
 )
 
 GEOGRAPHY = _topic(
     "geography",
     "regi(on|ao|oes|ons), provinc*, depart[ae]ment*, district*, distrito, state, estado(?! civil), "
     "county, governorate, prefecture, zon[ea], zae, urban*, urbain, rural, milieu, ^area$, "
-    "area de residencia, meio, distanc*, rainfall, pluviom*, altitude, elevation",
+    "area de residencia, meio, subreg*, *urb, dist, distanc*, rain*, pluviom*, precip*, altitude, "
+    "elevation, temperatur*, slope, soil, ndvi, evi, agro*, density, densite, night ?lights?",
 )
 INCLUDED = (
     _topic(
         "the dwelling",
-        "roof*, walls?, floor*, rooms?, bedrooms?, dwelling, tenure, toilet*, latrine*, water, "
-        "electric*, elec, light*, fuel, cooking, sanit*, waste, garbage, rubbish, sewer*, toit*, "
-        "murs?, sol, pieces?, logem*, eaux?, eclairage, combustib*, ordures?, dechets?, "
-        "excrements?, techo, pared*, piso, cuartos?, habitacion*, dormitorios?, vivienda, agua, "
-        "alumbrado, basura, bano, telhado, teto, cobertura, chao, comodos?, quartos?, divisoes, "
-        "habitacao, eletric*, lixo, esgoto, banheiro",
+        "roof*, wall*, floor*, rooms?, bedrooms?, dwelling, tenure, toilet*, latrine*, water*, "
+        "piped, elec*, light*, fuel*, heat*, kitchen, oven, cooking, sanit*, waste, garbage, "
+        "rubbish, sewer*, toit*, murs?, sol, pieces?, logem*, eaux?, eclairage, combustib*, "
+        "ordures?, dechets?, excrements?, techo, pared*, piso, cuartos?, habitacion*, "
+        "dormitorios?, vivienda, agua, alumbrado, basura, bano, telhado, teto, cobertura, chao, "
+        "comodos?, quartos?, divisoes, habitacao, eletric*, lixo, esgoto, banheiro",
     ),
     _topic(
         "assets",
-        "owns?, has, assets?, tv, televis*, radio, fridge, refrig*, freezer, stove, cooker, fan, "
-        "car, bicycle, bike, moto*, computer, generator, sofa, beds?, iron, sewing, tractor, "
-        "plough, land, hectares?, acres?, livestock, cattle, cows?, goats?, sheep, pigs?, poultry, "
-        "chickens?, menage a, possede, frigo, voiture, velo, ordinateur, superf*, terres?, betail, "
-        "ruminants?, bovin*, caprin*, ovin*, porc*, lapins?, volailles?, tiene, posee, nevera, "
-        "bicicleta, carro, auto, computador*, tierras?, ganado, cerdos?, aves, possui, geladeira, "
-        "geleira, fogao, terras?, gado, galinhas?",
+        "goods, durables?, biens?, bienes, bens, *cycle, *mach, machine, *cart, boat, video, "
+        "*tablet, land ?phone, furniture, table, chairs?, mattress*, matelas, lit, cuisin*, fer, "
+        "decod*, owns?, has, assets?, tv, televis*, radio, fridge, refrig*, freezer, stove, "
+        "cooker, fan, car, bicycle, bike, moto*, computer, generator, sofa, beds?, iron, sewing, "
+        "tractor, plough, land, hectares?, acres?, livestock, cattle, cows?, goats?, sheep, "
+        "pigs?, poultry, chickens?, menage a, possede, frigo, voiture, velo, ordinateur, superf*, "
+        "terres?, betail, ruminants?, bovin*, caprin*, ovin*, porc*, lapins?, volailles?, tiene, "
+        "posee, nevera, bicicleta, carro, auto, computador*, tierras?, ganado, cerdos?, aves, "
+        "possui, geladeira, geleira, fogao, terras?, gado, galinhas?",
     ),
     _topic(
         "education",
@@ -146,10 +176,10 @@ INCLUDED = (
     _topic(
         "the household's members",
         "size, hhsize, members?, child*, kids, adults?, elder*, women, men, females?, males?, "
-        "h?age, sex*, h?gender, marital, married, widow*, disab*, taille, membres?, enfants?, "
-        "genre, matrimonial*, situation famille, h?handi*, tamano, miembros, personas, ninos, "
-        "edad, genero, estado civil, discapacidad, tamanho, membros, moradores, criancas, idade, "
-        "deficiencia",
+        "h?age, ageyrs, sex*, h?gender, marital, married, widow*, di?sa?b*, taille, membres?, "
+        "enfants?, genre, matrimonial*, situation famille, h?handi*, tamano, miembros, personas, "
+        "ninos, edad, genero, estado civil, discapacidad, tamanho, membros, moradores, criancas, "
+        "idade, deficiencia",
     ),
     GEOGRAPHY,
     _topic(

@@ -8,14 +8,23 @@ import numpy as np
 import pandas as pd
 
 from povlib.arrays import Floats
+from povlib.errors import InputError
 from povlib.formats import listing
 from povlib.surveys.check import rubric
+from povlib.surveys.describe.study import Study
 from povlib.surveys.survey import Survey
 from povlib.tables.cells import counted, examples, text_of, unaccented
 
 _CODE = re.compile(r"-[1-9]|-?(9+[6-9]|8{2,}|7{2,})")  # -1, 98, -99, 9999, 888
 _MANY_CATEGORIES = 200
 _MOST_LISTED = 12
+
+
+def objection(study: Study, fault: str) -> str:
+    """An error in a study of version 2 or later. Any other once ran as it is, so it gets a note."""
+    if "version" in study.model_fields_set and study.version >= 2:
+        raise InputError(f"{study.name}: {fault}")
+    return fault
 
 
 def listed(items: Collection[str]) -> str:
@@ -34,6 +43,8 @@ def missing_codes(values: Floats) -> dict[str, int]:
     ({'-99': 2, '9999': 1}, {})
     """
     values = values[~np.isnan(values)]
+    if len(values) and values.max() == 9 and set(pd.unique(values)) in ({0, 1, 9}, {1, 2, 9}):
+        return {"9": int((values == 9).sum())}
     if not len(values) or not any(
         _CODE.fullmatch(text_of(x)) for x in (values.min(), values.max())
     ):
@@ -75,6 +86,54 @@ def _outliers(values: Floats) -> int:
 def looks_coded(values: Floats) -> bool:
     found = pd.unique(values[~np.isnan(values)])
     return 2 < len(found) <= _MANY_CATEGORIES and bool((found % 1 == 0).all())
+
+
+def is_money(values: Floats, said: str) -> bool:
+    """Whether a quantity's words say that it is a sum of money, and its numbers could be one.
+
+    >>> is_money(np.arange(100.0), "monthly rent"), is_money(np.arange(100.0), "area rented")
+    (True, False)
+    """
+    if not rubric.MONEY.search(said) or rubric.UNITS.search(said):
+        return False
+    found = pd.unique(values[values > 0])
+    return len(found) > 5 and bool(np.median(found) > 12)  # codes and counts are smaller
+
+
+def looks_like_money(values: Floats, said: str) -> bool:
+    """Sums of money range widely, and are large or heaped on round numbers.
+
+    >>> looks_like_money(np.tile([0, 50, 100, 150, 200, 300, 500, 1000.0], 5), "q7")
+    True
+    """
+    values = values[values > 0]
+    if len(values) < 20 or rubric.UNITS.search(said) or values.max() < 500:
+        return False
+    values = values[~np.isin(values, [*map(float, missing_codes(values))])]
+    low, middle, high = np.quantile(values, [0.05, 0.5, 0.95])
+    heaped = high >= 500 and (values % 10 == 0).mean() > 0.7
+    return bool(high > 4 * low and len(pd.unique(values)) > 5 and (heaped or middle >= 1000))
+
+
+def money_notes(survey: Survey, study: Study, accepted: Collection[str]) -> Iterator[str]:
+    named, seeming = [], []
+    for name, column in survey.predictors.select_dtypes("float").items():
+        if name not in accepted and survey.groups.get(name, "household") == "household":
+            question = study.predictors.get(name)
+            source = question and (question.column or question.sum or question.highest)
+            said = rubric.words(f"{name} {source or ''}", survey.labels.get(name, ""))
+            if is_money(column.to_numpy(), said):
+                named.append(repr(name))
+            elif looks_like_money(column.to_numpy(), said):
+                seeming.append(repr(name))
+    fix = (
+        "No official can verify one, and it is often a part of consumption, so the costs would be "
+        "too low. Leave it out; or, if it is no money, name it in --accept (`accept: true`)."
+    )
+    if named:
+        yield objection(study, f"A sum of money is among the predictors: {listed(named)}. {fix}")
+    if seeming:
+        yield f"The numbers in {listed(seeming)} look like a sum of money. {fix}"
 
 
 def _category_notes(name: str, categories: pd.Index) -> Iterator[str]:
