@@ -1,6 +1,7 @@
 """Sheets written a row at a time, on which text stays text and each formula keeps its result."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from xlsxwriter import Workbook
@@ -21,8 +22,8 @@ class Live:
 
 class Sheet:
     def __init__(self, workbook: Workbook, title: str, widths: tuple[int, ...]) -> None:
-        self.cells, self.last, self._workbook = workbook.add_worksheet(title), 0, workbook
-        self.name = f"'{title}'!"
+        self.cells, self.last, self.name = workbook.add_worksheet(title), 0, f"'{title}'!"
+        self._look = cache(lambda **style: workbook.add_format(style))
         for column, width in enumerate(widths):
             self.cells.set_column(column, column, width)
         self.cells.set_paper(9)  # A4
@@ -44,7 +45,7 @@ class Sheet:
     def put(self, row: int, column: int, value: object, **style: Any) -> None:
         """In a cell that is marked as text, an answer such as 1-2 cannot turn into a date."""
         shown = "@" if isinstance(value, str) else "General" if isinstance(value, int) else _POINTS
-        look = self._workbook.add_format({"align": "left", "num_format": shown} | style)
+        look = self._look(**{"align": "left", "num_format": shown} | style)
         if isinstance(value, Live):
             self.cells.write_formula(row - 1, column, value.formula, look, value.value)
         elif isinstance(value, str) and value:
