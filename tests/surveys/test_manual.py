@@ -6,6 +6,7 @@ import shlex
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -47,10 +48,20 @@ def test_your_survey():
 
 
 def test_study_file(folder, replication, write_raster):
+    homes, people = pd.read_stata("households.dta"), pd.read_csv("members.csv", sep=";")
+    needs = {"adult_equivalents": homes["hhsize"] ** 0.8, "local_prices": 75 + homes["village"]}
+    homes.assign(**needs).to_stata("households.dta", version=118)
+    people["line"] = people.groupby("hhid").cumcount() + 1
+    people.to_csv("members.csv")
+    people[["hhid", "line"]].assign(disabled=people["age"] > 65).to_csv("health.csv")
+    items = np.resize(["radio", "bicycle", "cart", "phone"], len(people))
+    people[["hhid"]].assign(item=items, owned=people["resident"], number=1).to_csv("goods.csv")
+    pd.DataFrame({"village": range(50), "market_km": range(50)}).to_csv("villages.csv")
     write_raster(folder / "embeddings.tif", np.random.default_rng(0).random((3, 200, 200)))
-    *_, converted, satellite = follow("study-file")
+    *_, whole, _, _, _, converted, satellite = follow("study-file")
+    assert "owns_radio" in whole
     assert "$2.15 (2017 PPP)" in converted
-    assert "band_3" in satellite
+    assert "band_3_5km" in satellite
 
 
 def test_checks():
