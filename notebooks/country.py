@@ -83,14 +83,17 @@ if ladder[0.05] > 0:
     )
 compared = ["tiers", "design", "gap", "binary_gap", "pmt_gap", "usi", "oracle"]
 compared = [policy for policy in compared if policy in costs.index]
-pages.show(
-    povlib.plot_cost_curves(results["curves"], policies=compared),
-    alt="Each policy's cost rises as the poverty left falls, and the oracle's is the lowest.",
-    caption="Cost against the poverty rate, and against the gap index: the mean shortfall as a "
-    "share of the line.",
-    evidence=evidence,
-)
-pages.download(results["curves"], "curves.csv")
+if ladder.max() > 0:
+    pages.show(
+        povlib.plot_cost_curves(results["curves"], policies=compared),
+        alt="Each policy's cost rises as the poverty left falls, and the oracle's is the lowest.",
+        caption="Cost against the poverty rate, and against the gap index: the mean shortfall as a "
+        "share of the line.",
+        evidence=evidence,
+    )
+    pages.download(results["curves"], "curves.csv")
+else:
+    pages.paragraph(f"Nothing, at any target down to {formats.exact_percent(ladder.index.min())}.")
 
 # %% [markdown]
 # ## Who is still poor?

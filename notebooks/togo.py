@@ -170,22 +170,24 @@ pages.paragraph(
 
 
 # %%
+def top_up(evaluation, level):
+    scored = evaluation.scored
+    guess = evaluation.forecast.quantile(np.minimum(level * scored.cash, 1))
+    return np.maximum(scored.line - guess, 0)
+
+
 @povlib.stored
 def rule_by_hand(study, data, target):
     evaluation = learned(study, data)
-    scored, forecast = evaluation.scored, evaluation.forecast
-
-    def top_up(level):
-        return np.maximum(scored.line - forecast.quantile(np.minimum(level * scored.cash, 1)), 0)
-
+    scored = evaluation.scored
     level, too_high = 0.0, 1.0
     for _ in range(30):
         middle = (level + too_high) / 2
-        poor = scored.consumption + top_up(middle) < scored.line
+        poor = scored.consumption + top_up(evaluation, middle) < scored.line
         met = np.average(poor, weights=scored.people) <= target
         level, too_high = (middle, too_high) if met else (level, middle)
 
-    paid = top_up(level) * scored.cash
+    paid = top_up(evaluation, level) * scored.cash
     cost = np.average(paid, weights=scored.people)
     apart = np.abs(paid - evaluation.transfers(budget=cost)["gap"]).max() / scored.line
     return pd.DataFrame([{"level": level, "cost": cost, "apart": round(apart, 6)}])
@@ -282,17 +284,30 @@ pages.download(results["consumption"], "consumption.csv")
 # That is a trade between two errors. *Exclusion* is the share of the poor who stay poor.
 # *Inclusion* is the share of the money that closes no gap.
 
+
 # %%
-curve = results["curves"].query("policy == 'gap'")
-before, curve = curve.iloc[0], curve[curve["cost"] > 0.002 * line]
-closed = facts["shortfall"] * (1 - curve["post_gap_index"] / before["post_gap_index"])
-exclusion = curve["post_rate"] / before["post_rate"]
-inclusion = 1 - closed / curve["cost"]
+@povlib.stored
+def count_the_errors(study, data):
+    evaluation, rows = learned(study, data), []
+    scored = evaluation.scored
+    lack, people, cash = np.maximum(scored.line - scored.consumption, 0), scored.people, scored.cash
+    for level in np.geomspace(0.95, 0.002, 60):
+        paid = top_up(evaluation, level)
+        if min(np.sum(paid > 0), np.sum(paid < lack)) >= 10:  # so that no household stands out
+            exclusion = people @ (paid < lack) / (people @ (lack > 0))
+            inclusion = (people * cash) @ np.maximum(paid - lack, 0) / ((people * cash) @ paid)
+            rows.append({"exclusion": exclusion, "inclusion": inclusion})
+    return pd.DataFrame(rows)
+
+
+errors = count_the_errors(study, data)
 
 # %% tags=["hide-input"]
 figure, (axes,) = pages.panels()
-at_target = target / before["post_rate"]
-halfway, there = np.interp([0.5, at_target], exclusion[::-1], inclusion[::-1])
+exclusion, inclusion = errors["exclusion"], errors["inclusion"]
+halfway = np.interp(0.5, exclusion[::-1], inclusion[::-1], left=np.nan, right=np.nan)
+at_target = gap["post_rate"] / summary["poverty_rate"]
+there = 1 - summary["gap_closed"] / gap["cost"]
 axes.plot(exclusion, inclusion, color=blue)
 axes.plot(at_target, there, "o", color=blue, label=f"A poverty rate of {goal}")
 axes.set(xlim=(0, 1), xlabel="Exclusion: share of the poor who stay poor")
@@ -312,7 +327,7 @@ pages.paragraph(
     f"line. At the {goal} target the share is {whole(there)}. That money is not lost, since it "
     "raises consumption above a very low line, but it does nothing for the target."
 )
-pages.download(pd.DataFrame({"exclusion": exclusion, "inclusion": inclusion}), "errors.csv")
+pages.download(errors, "errors.csv")
 
 # %% [markdown]
 # ## Should we aim at the rate or at the gap?
