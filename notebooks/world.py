@@ -228,7 +228,7 @@ pages.show(
     figure,
     alt="Three surveys' costs at each target, as shares of their cost at 1%, and the shape.",
     caption="The least poor, a middling and the poorest survey. Dots are measured; lines are the "
-    "shape, whose exponent was fitted to our surveys.",
+    "shape, whose exponent was chosen to fit our surveys.",
     evidence=["measured", "modelled"],
 )
 misses = (curves["shape"] - curves["share"])[curves["target"] != 0.01].abs()

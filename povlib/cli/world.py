@@ -79,7 +79,7 @@ def _print_answer(cost: "WorldCost", when: str) -> None:
         "Median error for a country left out of the fit": percent(
             cost.sample["error"].abs().median(), 0
         ),
-        "The whole poverty gap (the oracle's cost)": dollars(cost.oracle_usd),
+        "The whole poverty gap": dollars(cost.oracle_usd),
         "UBI for all refugees and displaced people (extra)": dollars(cost.refugee_usd),
     }
     print_table(["Figure", "Value"], rows.items())

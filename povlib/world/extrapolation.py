@@ -18,7 +18,7 @@ RatioAtRate = Callable[[ArrayLike], Floats]
 
 RESAMPLES = 2000
 PUBLISHED_TARGET = published.figure("target")
-BEND = 1 / 3  # of a cost curve: the least-squares fit to the gap rule's in the built-in surveys
+BEND = 1 / 3  # of a cost curve: a round number near the best fit to the built-in surveys' curves
 
 
 def capped_rate(rates: ArrayLike, people: ArrayLike, cap: float) -> float:

@@ -138,6 +138,11 @@ def _notes_on_method(countries: pd.DataFrame, cap: float, own_costs: bool) -> It
         "The total is modelled: a line through the paper's published costs at 1%, stepped to the "
         f"cap of {formats.percent(cap)} along the shape of our measured cost curves."
     ) + " No curve is measured at so low a rate." * (cap < _LOWEST_MEASURED)
+    if floored := countries.loc[countries["ratio"] <= 1, "country"].tolist():
+        yield (
+            f"The line prices these at their poverty gap or less: {'; '.join(floored)}. For one "
+            "country's cost, use `povlib estimate`."
+        )
     if own_costs:
         yield (
             "A country's own cost is that of its survey year, however poverty has changed since. "

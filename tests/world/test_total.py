@@ -81,6 +81,7 @@ def test_each_choice_moves_the_total_as_it_should(macro):
     countries = cost.countries
     gap, step, paid = countries.loc["ZMB", ["gap_usd", "step", "usd_per_year"]]
     assert 0.999 * gap < paid < gap and change["no_floor"] == pytest.approx(0.5 * gap * step - paid)
+    assert any("poverty gap or less" in note and "Zambia" in note for note in cost.notes)
     mexico = published.countries().loc["MEX", "usd_per_year"]
     assert 0 < change["cap_at_target"] - change["no_step"] < mexico
     official = prices.price_levels()["dec_over_official_2017"].fillna(1) - 1
