@@ -7,7 +7,7 @@ from typing import Unpack
 import pandas as pd
 
 from povlib.designs.design import DesignSource, chosen_design
-from povlib.designs.policy import with_design
+from povlib.designs.policy import design_policy, with_design
 from povlib.evaluation.evaluation import Evaluation, evaluate_splits
 from povlib.evaluation.goal import Goal, local_per_year
 from povlib.evaluation.splits import choose_splits
@@ -26,6 +26,7 @@ def evaluate(
     losses: Mapping[str, Loss] | None = None,
     tiers: int | None = None,
     design: DesignSource | None = None,
+    designs: Mapping[str, DesignSource] | None = None,
     learner: str | Learner = "default",
     folds: int | None = None,
     holdout: bool = False,
@@ -50,6 +51,8 @@ def evaluate(
     design
         A :class:`Design`, its keys or its file. Adds the policy ``design``, or ``tiers`` if its
         amounts are learned. The other policies stay free of it, for comparison.
+    designs
+        Adds a policy for each design that it names, to compare them on one forecast.
     learner
         ``"default"``, ``"paper"`` or a :class:`PaperLearner`.
     folds, holdout
@@ -59,13 +62,15 @@ def evaluate(
         The same seed gives the same result.
     """
     chosen = chosen_design(design, tiers)
+    others = {name: chosen_design(each) for name, each in (designs or {}).items()}
     read = read_survey(survey, **reading)
     protocol, splits = choose_splits(read, folds=folds, holdout=holdout, seed=seed)
+    more = {name: design_policy(each, read) for name, each in others.items() if each}
     return evaluate_splits(
         read,
         splits,
         protocol=protocol,
-        policies=with_design(policies, chosen, read),
+        policies=with_design(policies, chosen, read) | more,
         losses=losses,
         learner=learner,
         seed=seed,

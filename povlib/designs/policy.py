@@ -65,6 +65,16 @@ def within_design(problem: Problem, menu: Menu, tiers: int | None, unit: float) 
     return Family(at_dial, at_budget, monotone=True)
 
 
+def design_policy(design: Design, survey: Survey) -> Policy:
+    menu = design.menu(survey.prices, survey.line)
+    unit = Stated.usual(survey.prices).daily(survey.prices)
+    return Policy(
+        "A few amounts" if design.tiers else "Within the design",
+        lambda problem: within_design(problem, menu, design.tiers, unit),
+        lambda line: Needs(quantiles=not design.tiers, expectations=(_gap_closed(line),)),
+    )
+
+
 def with_design(
     names: str | Iterable[str] | None, design: Design | None, survey: Survey
 ) -> dict[str, Policy]:
@@ -75,14 +85,8 @@ def with_design(
             raise InputError(f"The policy {name!r} needs {flag}.")
     if design is None:
         return chosen_policies(asked)
-    menu = design.menu(survey.prices, survey.line)
-    unit = Stated.usual(survey.prices).daily(survey.prices)
-    own = Policy(
-        "A few amounts" if design.tiers else "Within the design",
-        lambda problem: within_design(problem, menu, design.tiers, unit),
-        lambda line: Needs(quantiles=not design.tiers, expectations=(_gap_closed(line),)),
-    )
     asked = asked if design.policy in asked else [design.policy, *asked]
+    own = design_policy(design, survey)
     return {name: own if name == design.policy else chosen_policies(name)[name] for name in asked}
 
 

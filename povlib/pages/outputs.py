@@ -66,14 +66,19 @@ def show(figure: Figure, *, alt: str, caption: str = "", evidence: Evidence = ()
         emit(html, plain, "caption")
 
 
-def download(frame: pd.DataFrame, name: str, *, label: str = "Download the data") -> None:
-    """Offer a `frame` as the CSV file `name`, to six digits, behind a link that reads `label`."""
-    name = name.removesuffix(".csv") + ".csv"
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "table.csv"
-        write_csv(frame.reset_index(drop=not any(frame.index.names)), path, digits=6)
-        address = (
-            "data:text/csv;charset=utf-8;base64," + base64.b64encode(path.read_bytes()).decode()
-        )
-    text = f"{label} ({name}, {len(frame):,} {'row' if len(frame) == 1 else 'rows'})"
+def download(frame: pd.DataFrame | Path, name: str, *, label: str = "Download the data") -> None:
+    """Offer a `frame` as the CSV file `name`, to six digits, behind a link that reads `label`.
+
+    A path in its place is offered as it is.
+    """
+    if isinstance(frame, Path):
+        kind, content, text = "application/octet-stream", frame.read_bytes(), f"{label} ({name})"
+    else:
+        kind, name = "text/csv;charset=utf-8", name.removesuffix(".csv") + ".csv"
+        with tempfile.TemporaryDirectory() as scratch:
+            path = Path(scratch) / "table.csv"
+            write_csv(frame.reset_index(drop=not any(frame.index.names)), path, digits=6)
+            content = path.read_bytes()
+        text = f"{label} ({name}, {len(frame):,} {'row' if len(frame) == 1 else 'rows'})"
+    address = f"data:{kind};base64,{base64.b64encode(content).decode()}"
     emit(f'<a download="{escape(name)}" href="{address}">{escape(text)}</a>', text, "download")

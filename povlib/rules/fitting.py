@@ -154,7 +154,7 @@ def learn(
     centre, spread = np.full((2, len(survey)), np.nan)
     for split in track(splits, "Learning"):
         formula = learn_formula(survey.take(split.training), questions, seed)
-        part = formula.score(survey.predictors.iloc[split.scored])
+        part = formula.score(survey.predictors.iloc[split.scored], survey.size[split.scored])
         centre[split.scored], spread[split.scored] = part.centre, part.spread
     formula = with_cash(learn_formula(survey, questions, seed), survey)
     formula = formula.model_copy(update={"design": menu})

@@ -188,13 +188,12 @@ class Formula(Record):
         text = json.dumps(fields, sort_keys=True, separators=(",", ":"))
         return hashlib.sha256(text.encode()).hexdigest()
 
-    def score(self, answers: pd.DataFrame, size: Floats | None = None) -> "Scored":
+    def score(self, answers: pd.DataFrame, size: Floats) -> "Scored":
         """Term by term, so that no household's score depends on those read with it."""
         sums, ones = np.zeros((4, len(answers))), np.ones(len(answers))
         for term in self.terms:
             term.add(sums, answers)
         centre, spread, side, difference = sums
-        size = ones if size is None else size
         return Scored(
             self,
             self.centre_base + centre + side * difference,

@@ -38,7 +38,7 @@ def test_a_formula_pays_what_the_gap_policy_pays(households, reading):
     formula = learning.learn_formula(survey, None, 0)
     assert {term.kind for term in formula.terms} == {"category", "quantity", "blank"}
     expected = gap_transfers(model.forecast(survey.predictors), 0.03, survey.line)
-    paid = formula.score(survey.predictors).transfers(model.shape.quantile(0.03))
+    paid = formula.score(survey.predictors, survey.size).transfers(model.shape.quantile(0.03))
     assert paid == pytest.approx(expected, abs=1e-10)
 
 

@@ -1,31 +1,25 @@
-import os
-import subprocess
-import sys
+import re
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
-import pytest
-
 import povlib
+from povlib.rules.formula import Formula
 from povlib.rules.schema import RuleFile
+from povlib.surveys.survey import Prices
 
-MANUAL = Path(__file__).parents[2] / "book" / "manual" / "programme.md"
-
-
-def test_the_manuals_examples_run(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
-    names = {}
-    for cell in pytest.importorskip("jupytext").read(MANUAL).cells:
-        if cell.cell_type == "code" and cell.source.startswith("%%bash"):
-            subprocess.run(["bash", "-ec", cell.source.removeprefix("%%bash")], check=True)
-        elif cell.cell_type == "code" and not cell.metadata.get("tags"):
-            exec(cell.source, names)
-    assert len(povlib.read_rule("rule.json").questions) == 5
-    assert pd.read_csv("transfers.csv", dtype="str")["id"].equals(names["registry"]["household"])
-    assert names["paid"].attrs["summary"]["cost"] == pytest.approx(0.5)
+TEXT = (Path(__file__).parents[2] / "book" / "manual" / "programme.md").read_text(encoding="utf-8")
 
 
-def test_the_manual_names_every_part_of_the_file():
-    text = MANUAL.read_text(encoding="utf-8")
-    assert [name for name in RuleFile.model_fields if f"`{name}`" not in text] == []
+def test_the_manuals_designs_can_be_paid(tmp_path):
+    survey = replace(povlib.simulate(300), prices=Prices(local_per_unit=240.0, currency="XOF"))
+    counts = []
+    for example in re.findall(r"(?s)```yaml\n(.*?)```", TEXT):
+        (tmp_path / "design.yml").write_text(example)
+        rule = povlib.fit(survey, budget=0.7, design=tmp_path / "design.yml")
+        counts.append(len(rule.summary["amounts"]))
+    assert counts == [3, 4]
+
+
+def test_the_manual_names_every_part_of_the_files():
+    names = {*RuleFile.model_fields, *Formula.model_fields, *povlib.Design.model_fields}
+    assert [name for name in names - {"version"} if f"`{name}`" not in TEXT] == []

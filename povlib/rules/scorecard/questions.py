@@ -174,7 +174,10 @@ class Questions:
             Live(number, self.missing if pd.isna(given) else given),
             self._spelling_row(Coding(**vars(question.coding) | {"option": None}), {}, row),
         )
-        self._expect(row, validate="custom", value=f"=ISNUMBER(I{row})")
+        if question.profile.binary:
+            self._expect(row, validate="list", source=[*map(book.words.label, ("no", "yes"))])
+        else:
+            self._expect(row, validate="custom", value=f"=ISNUMBER(I{row})")
 
     def _term(self, label: str, term: QuantityTerm | BlankTerm) -> None:
         sheet, say = self.book.numbers, self.book.words.say
@@ -196,7 +199,7 @@ class Questions:
         )
         sheet.add(label, name, *steps, term.mean, on_blank, *term.points.row, *earned)
 
-    def _expect(self, row: int, **check: str) -> None:
+    def _expect(self, row: int, **check: object) -> None:
         warning = self.book.words.say(
             "This is not an expected answer, and may be scored by a fallback."
         )

@@ -59,7 +59,8 @@ class Steps:
     def __init__(self, questions: Questions) -> None:
         self.questions, self.book, self.say = questions, questions.book, questions.book.words.say
         self.rule, self.formula = questions.rule, questions.rule.formula
-        self.blank, self._meanings = self.formula.score(questions.blank), _meanings(self.say)
+        self.blank = self.formula.score(questions.blank, np.ones(1))
+        self._meanings = _meanings(self.say)
 
     def step(self, name: str, value: Floats | float | None, formula: str = "") -> int:
         number = None if value is None else float(np.ravel(value)[0])
