@@ -140,8 +140,8 @@ def _notes_on_method(countries: pd.DataFrame, cap: float, own_costs: bool) -> It
     ) + " No curve is measured at so low a rate." * (cap < _LOWEST_MEASURED)
     if floored := countries.loc[countries["ratio"] <= 1, "country"].tolist():
         yield (
-            f"The line prices these at their poverty gap or less: {'; '.join(floored)}. For one "
-            "country's cost, use `povlib estimate`."
+            f"At its floor, the line prices {formats.listing(floored)} at the poverty gap or less. "
+            "For one country's cost, use `povlib estimate`."
         )
     if own_costs:
         yield (
