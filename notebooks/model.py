@@ -34,6 +34,17 @@ from povlib import formats, pages, published
 from povlib.formats import dollars, exact_percent, per_day, percent
 
 pages.start(globals())
+world = povlib.estimate().summary
+
+# %% tags=["hide-input"]
+whole = [world[key] for key in ("usd_per_year", "usd_low", "usd_high")]
+pages.paragraph(
+    "From a poverty rate and gap alone, the model typically comes within "
+    f"{percent(world['typical_error'], 0)} of a country's published cost. It prices a world rate "
+    f"of 1% at {formats.with_interval(*whole, dollars)} a year, where the paper has "
+    f"{dollars(published.figure('world_usd'))}.",
+    lead=True,
+)
 
 # %% [markdown]
 # ## Two figures give the distribution
@@ -72,8 +83,8 @@ def lognormal(rate, gap_index):
 # $$\text{target} = E\min\left(\Phi(-s/\tau),\ \lambda\right).$$
 
 # %%
-poorer = np.arange(500, 0, -1) / 500  # 500 signals, richest first: the share as poor or poorer
-scores = ndtri(poorer - 0.001)
+poorer = np.arange(1000, 0, -1) / 1000  # 1,000 signals, richest first: the share as poor or poorer
+scores = ndtri(poorer - 0.0005)
 
 
 def gap_rule(mu, sigma, tau, target):
@@ -176,8 +187,7 @@ ours, theirs = scored.loc["The model"], scored.loc["The paper's line"]
 pages.paragraph(
     f"The model misses the median country's published cost by {percent(ours['Median'])}, and the "
     f"line by {percent(theirs['Median'])}. Their mean errors are {percent(ours['Mean'])} and "
-    f"{percent(theirs['Mean'])}.",
-    lead=True,
+    f"{percent(theirs['Mean'])}."
 )
 pages.table(
     scored.assign(Sum=usd @ (1 + errors)).rename_axis("Method"),
@@ -237,8 +247,6 @@ margins = np.array([margin(residuals[out, everyone != out]) for out in everyone]
 low, high = expit(logit(modelled) - margins), expit(logit(modelled) + margins)
 covered = (low <= actual) & (actual <= high)
 
-world = povlib.estimate().summary
-
 # %% tags=["hide-input"]
 figure, (axes,) = pages.panels(height=3.6)
 grid, usual = np.linspace(0.01, 0.9, 200), np.median(margins)
@@ -263,13 +271,12 @@ pages.paragraph(
     f"is typically {np.median((high / low)[rare]):.1f} times their bottom, against "
     f"{np.median((high / low)[~rare]):.1f} elsewhere."
 )
-whole = [world[key] for key in ("usd_per_year", "usd_low", "usd_high")]
 pages.paragraph(
     "In a sum, countries' own errors largely cancel, but one that they share does not. The "
     "published costs cannot reveal such an error, since the model is fitted to them. We assume "
-    f"that a quarter of the errors' variance is shared. The world at 1% then costs "
-    f"{formats.with_interval(*whole, dollars)} a year, where the paper has "
-    f"{dollars(published.figure('world_usd'))}."
+    "that a quarter of the errors' variance is shared, and the world's interval then runs from "
+    f"{percent(1 - whole[1] / whole[0], 0)} below its cost to "
+    f"{percent(whole[2] / whole[0] - 1, 0)} above."
 )
 
 # %% [markdown]
@@ -298,9 +305,9 @@ by_survey = curves.groupby("survey")
 rows = -(-len(by_survey) // 2)
 figure, panels = pages.panels(2 * rows, columns=2, height=1.55 * rows + 1, sharex=True, sharey=True)
 for axes, (survey, own) in zip(panels, by_survey, strict=False):
-    for policy, curve in own.groupby("policy", sort=False):
-        (drawn,) = axes.plot(curve["target"], curve["cost"], **pages.policy_line(policy))
-        axes.plot(curve["target"], curve["measured"], "o", color=drawn.get_color(), markersize=3)
+    for (policy, curve), mark in zip(own.groupby("policy", sort=False), "o^s", strict=True):
+        (drawn,) = axes.plot(curve["target"], curve["cost"], **pages.policy_line(policy), lw=1.3)
+        axes.plot(curve["target"], curve["measured"], mark, color=drawn.get_color(), markersize=3.5)
     axes.set(title=survey, xscale="log")
 panels[0].set_ylim(0)
 panels[0].set_xticks([0.01, 0.05, 0.25])
@@ -311,8 +318,8 @@ figure.supylabel("$ a person a day", fontsize=10.5)
 figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
 pages.show(
     figure,
-    alt="For each survey, three policies' modelled cost curves, and their measured costs as dots.",
-    caption="Lines are modelled, and dots measured.",
+    alt="For each survey, three policies' modelled cost curves, and their measured costs as marks.",
+    caption="Lines are modelled, and marks measured.",
     evidence=["modelled", "measured"],
 )
 shown = curves[curves["target"].isin([0.005, 0.01, 0.05])].groupby(["policy", "target"], sort=False)
@@ -329,13 +336,13 @@ at_one = curves.query("target == 0.01").groupby("policy")["ratio"].median()
 own_costs = curves.query("target == 0.01 and policy == 'gap'").set_index("iso3")["measured"]
 over_published = own_costs / pd.Series(2.15 * actual, sample.index)
 pages.paragraph(
-    f"The intervals hold {percent(curves['inside'].mean(), 0)} of these {len(curves)} measured "
-    "costs. The universal supplement uses no proxies, so it tests the distribution alone: at 1% "
-    f"its median error is {signed(at_one['usi'] - 1)}. The gap rule's is "
-    f"{signed(at_one['gap'] - 1)}, and the single amount's {signed(at_one['binary_gap'] - 1)}."
-    f" The model is fitted to the paper's rules, and in the median survey ours costs "
-    f"{percent(over_published.median(), 0)} of the paper's. A difference between learners, or "
-    "between questionnaires, is the kind of error that all countries would share."
+    f"The intervals hold {curves['inside'].sum()} of these {len(curves)} measured costs. The "
+    "universal supplement uses no proxies, so it tests the distribution alone: at 1% its median "
+    f"error is {signed(at_one['usi'] - 1)}. The gap rule's is {signed(at_one['gap'] - 1)}, and the "
+    f"single amount's {signed(at_one['binary_gap'] - 1)}. These compare two learners as well: the "
+    "model is fitted to the paper's rules, and in the median survey our gap rule costs "
+    f"{percent(over_published.median(), 0)} of the paper's. That is the kind of error which all "
+    "countries would share."
 )
 kept = ["survey", "policy", "target", "measured", "cost", "cost_low", "cost_high"]
 pages.download(curves[kept], "model-curves.csv")
@@ -383,6 +390,10 @@ pages.table(
     caption=f"The paper's {paper('countries'):.0f} countries, each at 1%.",
     evidence=["modelled", "published"],
 )
+pages.paragraph(
+    f"The model finds each ratio to within {percent(np.ceil(off.abs().max() * 100) / 100, 0)}. It "
+    f"is furthest out on {off.abs().idxmax().lower()}."
+)
 
 # %% [markdown]
 # ## Where it is weak
@@ -396,17 +407,18 @@ pages.table(
 #   questions costs more, and [better proxies](outlook.py) less.
 # - **It gives a price, not a rule.** To say who gets what takes
 #   [a survey](../book/manual/your-survey.md).
+#
+# ## Each published cost
 
 # %% tags=["hide-input"]
+in_usd = pd.DataFrame({"modelled": modelled, "low": low, "high": high}, sample.index)
+in_usd = in_usd.mul(usd / actual, axis="index")
 each = pd.DataFrame(
     {
         "Country": sample["country"],
         "Poverty rate": rates,
         "Published": usd,
-        "Modelled": [
-            formats.with_interval(*ends, dollars)
-            for ends in np.c_[modelled, low, high] * (usd.to_numpy() / actual)[:, None]
-        ],
+        "Modelled": [formats.with_interval(*ends, dollars) for ends in in_usd.to_numpy()],
         "Model's error": errors["The model"],
         "Line's error": errors["The paper's line"],
     }
@@ -419,4 +431,4 @@ pages.table(
     evidence=["published", "modelled"],
     sortable=True,
 )
-pages.download(each, "model-left-out.csv")
+pages.download(in_usd.assign(published=usd, line=sample["predicted_usd"]), "model-left-out.csv")

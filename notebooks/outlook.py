@@ -93,7 +93,8 @@ by_year.set(title=f"At {goal}, year by year", xticks=range(2008, 2025, 4), ylim=
 pages.show(
     figure,
     alt="The world's cost at two poverty lines: above by target, and below by year since 2007.",
-    caption="Bands are 95% intervals. Every year is at the same prices and price levels.",
+    caption="Bands are 95% intervals. Every year is at the same prices and price levels. A "
+    "sudden step can be a large country's new survey.",
     evidence="modelled",
 )
 at, then = curves[2017].set_index("target")[USD[0]], years.loc[2017, USD[0]]
@@ -118,9 +119,10 @@ pages.download(years, "outlook-years.csv")
 # %% [markdown]
 # ## In 2030
 #
-# Carry each country on from 2024, by the IMF's forecasts of GDP a person and of population (World
-# Economic Outlook, October 2025). Surveys seldom show all of that growth, so the poor's consumption
-# gets a share of it, the *pass-through*. The default is an assumption, so we draw the whole range.
+# Carry each country on from 2024, by default with the IMF's forecasts of GDP a person and of
+# population (World Economic Outlook, October 2025). Surveys seldom show all of that growth, so the
+# poor's consumption gets a share of it, the *pass-through*. The default is an assumption, so we
+# draw the whole range.
 
 
 # %%
@@ -252,7 +254,7 @@ if total > 0:
 # ## What better proxies are worth
 #
 # Suppose that in every country the proxies explained a given share of the variance of log
-# consumption. With none, the gap rule is a universal supplement. With all, it is the oracle.
+# consumption. With none, the gap rule is a universal supplement. With all, it is nearly the oracle.
 
 # %%
 now = np.average(countries["explained"], weights=countries["usd_per_year"] + 1e-9)
