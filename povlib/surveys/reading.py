@@ -264,10 +264,8 @@ def _read_table(source: str | Path | pd.DataFrame, given: dict[str, Any]) -> Sur
         | described
         | questions
     )
-    study = _amended(study, given)
-    tables = Tables(table)
-    survey = build_survey(study, tables, line=given.get("line"))
-    return replace(guards.guarded(survey, study, tables), checksums=input_checksums(source))
+    given.pop("predictors", None)  # they are the study's now
+    return replace(_built(study, Tables(table), given), checksums=input_checksums(source))
 
 
 def _question(name: str, categorical: bool) -> Question:
@@ -284,9 +282,19 @@ def _amended(study: Study, given: dict[str, Any]) -> Study:
         changes["report_by"] = tuple(dict.fromkeys([*study.report_by, *extras]))
     changes["predictors"] = study.predictors | {
         name: study.predictors[name].model_copy(update={"accept": True})
-        for name in _chosen(given.get("accept"), list(study.predictors), study.name)
+        for name in names_in(given.get("accept"))
+        if name in study.predictors
     }
     return study.model_copy(update=changes)
+
+
+def _built(study: Study, tables: Tables, given: dict[str, Any]) -> Survey:
+    study = _amended(study, given)
+    survey = build_survey(study, tables, ppp=given.get("ppp"), line=given.get("line"))
+    accept = _chosen(given.get("accept"), [*study.predictors, *survey.predictors], study.name)
+    if "predictors" in given:
+        survey = survey.with_predictors(_kept(given["predictors"], survey))
+    return guards.guarded(survey, study, tables, accept)
 
 
 def _read_study(located: Located, given: dict[str, Any]) -> Survey:
@@ -306,11 +314,7 @@ def _read_study(located: Located, given: dict[str, Any]) -> Survey:
             table = open_table(located.require(remote.points.path), remote.points.layout)
             maps.append(Points(table, remote.point_latitude, remote.point_longitude))
         tables = replace(tables, remote=maps)
-    study = _amended(study, given)
-    survey = build_survey(study, tables, ppp=given.get("ppp"), line=given.get("line"))
-    if "predictors" in given:
-        survey = _adjusted(survey, {"predictors": given["predictors"]}, {"predictors"})
-    return replace(guards.guarded(survey, study, tables), checksums=checksums)
+    return replace(_built(study, tables, given), checksums=checksums)
 
 
 def open_tables(located: Located) -> Tables:

@@ -72,7 +72,7 @@ def test_checks():
 
 
 def test_every_key_and_limit_is_described():
-    parts = [study.Study, *study.Part.__subclasses__(), study.Roster]
+    parts = [study.Study, *study.Part.__subclasses__(), study.Roster, study.Factor, study.Line]
     keys = {key for part in parts for key in part.model_fields}
     assert [key for key in keys if f"`{key}`" not in page("study-file")] == []
     stated = [value for name, value in vars(limits).items() if name.isupper()]

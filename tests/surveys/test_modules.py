@@ -227,3 +227,12 @@ def test_nothing_depends_on_the_order_of_any_files_rows(study, files, identified
     for name in ("consumption", "weight", "cluster", "stratum"):
         np.testing.assert_array_equal(getattr(first, name), getattr(second, name))
     assert (first.codebook, first.recipes) == (second.codebook, second.recipes)
+
+
+def test_one_item_or_its_whole_line_can_be_vouched_for(study, files, table):
+    rich = table["id"][table["consumption"] > table["consumption"].median()]
+    files["goods"] = pd.DataFrame({"id": rich, "item": "Radio"})
+    with pytest.raises(InputError, match=r"consumption in disguise.*'has_radio'"):
+        study("{has: {module: goods, each: item}}")
+    assert study("{has: {module: goods, each: item}}", accept="has_radio").blocks
+    assert study("{has: {module: goods, each: item, accept: yes}}").blocks

@@ -215,3 +215,10 @@ def test_the_waves_are_harmonised(surveys, country, households, rate):
         for one in (old, new)
     ]
     assert places[1] <= places[0]
+
+
+def test_a_study_inherits_no_version_and_can_leave_out_a_block(tmp_path):
+    (tmp_path / "a.yml").write_text("extends: gnb_2018\nleave_out: owns")
+    study = load_study(tmp_path / "a.yml").study
+    assert "version" not in study.model_fields_set
+    assert [name for name in study.predictors if name.startswith("owns")] == []

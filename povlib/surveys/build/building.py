@@ -164,13 +164,13 @@ def _columns(
     recipes = Recipes(files=tuple(map(study.written, study.files)), id=study.id, size=study.size)
     for name, module in study.every_module.items():
         asked = {one: q for one, q in questions.items() if q.from_module == name}
-        if name not in tables.modules:
+        if asked and name not in tables.modules:
             what = "The member roster" if name == ROSTER else f"The module {name!r}"
             notes.append(
                 f"{what} was not found ({study.pattern(module.path)}), so the predictors taken "
                 f"from it are left out ({', '.join(asked)})."
             )
-        elif asked or name == ROSTER:
+        elif asked or (name == ROSTER and name in tables.modules):
             opened = tables.modules[name]
             keys = [columns[key] for key in opened.keys]
             size = columns.get(study.size or "")

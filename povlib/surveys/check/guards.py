@@ -1,6 +1,6 @@
 """Stop the mistakes that give a plausible wrong number, and warn of those that might."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -22,10 +22,12 @@ _RICHEST_MEDIAN = 50  # times the line: beyond the richest country's
 _FEW_POOR, _FEW_CLUSTERS, _FEW_LEFT_POOR = 50, 30, 10
 
 
-def guarded(survey: Survey, study: Study, tables: Tables) -> Survey:
+def guarded(survey: Survey, study: Study, tables: Tables, accept: Collection[str] = ()) -> Survey:
     """The survey with its warnings. A mistake that makes the result wrong is an error."""
     assert study.consumption is not None
-    accepted = [name for name, question in study.predictors.items() if question.accept]
+    accepted = [*accept, *(name for name, question in study.predictors.items() if question.accept)]
+    lines = tuple(f"{name}_" for name in accepted if name in study.predictors)  # and their items
+    accepted += [n for n in survey.predictors if n.startswith(lines) and n not in study.predictors]
     column = study.consumption.column
     confirmed = list(survey.confirmed)
     notes = [

@@ -56,8 +56,7 @@ class _Figure(Part):
 Figure = Annotated[_Figure, _short_for("value")]
 
 
-class Factor(Part):
-    name: str = ""
+class _ValueOrColumn(Part):
     value: Positive | None = None
     column: str | None = None
     source: str = ""
@@ -67,6 +66,10 @@ class Factor(Part):
         return self._require(
             (self.value is None) != (self.column is None), "give either `value` or `column`"
         )
+
+
+class Factor(_ValueOrColumn):
+    name: str = ""
 
 
 class File(Part):
@@ -83,10 +86,6 @@ class File(Part):
     @property
     def layout(self) -> Layout:
         return Layout(**self.model_dump(include=set(vars(Layout()))))
-
-    @property
-    def own_keys(self) -> tuple[str, ...]:
-        return self.keys_in_file or self.keys
 
 
 class Range(Part):
@@ -149,18 +148,9 @@ class Consumption(Part):
     divide_by: Several[Factor] = ()
 
 
-class Line(Part):
-    value: Positive | None = None
-    column: str | None = None
+class Line(_ValueOrColumn):
     period: Period = "day"
     unit: Literal["local", "ppp"] | None = None
-    source: str = ""
-
-    @model_validator(mode="after")
-    def _one_of_two(self) -> Self:
-        return self._require(
-            (self.value is None) != (self.column is None), "give either `value` or `column`"
-        )
 
 
 class PriceIndex(Part):

@@ -48,6 +48,7 @@ def load_study(path: Path, defaults: Mapping[str, Any] | None = None) -> StudyFi
     merged: dict[str, Any] = {}
     for layer in reversed(layers):
         merged.pop("name", None)
+        merged.pop("version", None)  # an older file stays so, though its base is rewritten
         merged = _without(_merged(merged, layer), path.name)
     study = validated(Study, {"name": path.stem, **(defaults or {}), **merged}, path.name)
     return StudyFile(study, tuple(paths))
@@ -94,10 +95,15 @@ def _as_mapping(columns: Any) -> Any:
 def _without(study: dict[str, Any], name: str) -> dict[str, Any]:
     left_out = study.pop("leave_out", None) or []
     for column in map(str, left_out if isinstance(left_out, list) else [left_out]):
-        predictors = study["predictors"] = _as_mapping(study.get("predictors"))
-        if not isinstance(predictors, dict) or column not in predictors:
+        predictors = _as_mapping(study.get("predictors"))
+        named = [
+            one
+            for one, keys in (predictors.items() if isinstance(predictors, dict) else ())
+            if column in (one, isinstance(keys, dict) and keys.get("block"))
+        ]
+        if not named:
             raise InputError(f"{name}: `leave_out` names {column!r}, which is not a predictor.")
-        del predictors[column]
+        study["predictors"] = {one: keys for one, keys in predictors.items() if one not in named}
     return study
 
 
