@@ -34,7 +34,7 @@ class Welfare:
 
 def columns_needed(study: Study, recipe: Consumption) -> list[str]:
     names = [recipe.column, *(f.column for f in (*recipe.multiply_by, *recipe.divide_by))]
-    names += [study.adults, study.line and study.line.column]
+    names += [study.adults, study.line.column if study.line else None]
     if index := study.price_index:
         names += [index.column, index.over if isinstance(index.over, str) else None]
     return [name for name in names if name]

@@ -62,7 +62,7 @@ def summarise(
     if name == ROSTER and size:
         members = Rows(rows, writer.answers).meeting(writer.where, group >= 0)
         counts = np.bincount(group[members], minlength=int(place.max()) + 2)[place]
-        notes += roster_notes(study, opened.table.name, counts * keep, size.numbers()[0])
+        notes += roster_notes(study, opened.table.name, 1.0 * counts * keep, size.numbers()[0])
     asked = [one for label, q in questions.items() for one in writer.recipes(label, q, group >= 0)]
     refuse_twins([predictor for predictor, *_ in asked], study.name)
     file = study.written(module) | {"shared": shared}

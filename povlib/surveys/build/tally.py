@@ -41,7 +41,7 @@ class Summary:
             self._steps += _KEPT[recipe.how]
         asked = [*self.module.where, *(c for r in self.recipes.values() for c in r.where)]
         answers = [recipe.answer for recipe in self.recipes.values() if recipe.answer]
-        self.columns = list(dict.fromkeys(part.column for part in (*asked, *answers)))
+        self.columns = list(dict.fromkeys([c.column for c in asked] + [a.column for a in answers]))
         self.verbatim = {c.column for c in asked if c.any_of is not None}
         self.verbatim |= {answer.column for answer in answers if answer.kind == "category"}
 

@@ -12,7 +12,8 @@ VERSION = 2
 ROSTER = "roster"  # its name among the modules
 DAYS = {"day": 1.0, "week": 7.0, "month": 365 / 12, "year": 365.0}
 
-_SUMMARIES = ("any", "count", "sum", "highest", "each")
+How = Literal["any", "count", "sum", "highest", "each", "column"]
+_SUMMARIES: tuple[How, ...] = ("any", "count", "sum", "highest", "each")
 
 Item = TypeVar("Item")
 Period = Literal["day", "week", "month", "year"]
@@ -196,7 +197,7 @@ class Question(Part):
     accept: bool = False
 
     @property
-    def how(self) -> str:
+    def how(self) -> How:
         return next((how for how in _SUMMARIES if getattr(self, how) is not None), "column")
 
     @property
@@ -334,7 +335,8 @@ class Study(Part):
         modules = dict(self.modules)
         if roster := self.roster:
             plain = {key: value for key, value in roster if key != "members"}
-            modules = {ROSTER: Module(**plain | {"where": roster.members | roster.where})} | modules
+            plain["where"] = roster.members | roster.where
+            modules = {ROSTER: Module(**plain)} | modules
         return {
             name: module.model_copy(update={"keys": module.keys or self.id})
             for name, module in modules.items()
