@@ -32,7 +32,8 @@ pages.start(globals())
 
 # %%
 names = studies.split(",") if isinstance(studies, str) else studies or povlib.book_studies()
-together = povlib.add_up({name: povlib.analyse(name, target=target, data=data) for name in names})
+each = {name: povlib.analyse(name, target=target, data=data) for name in names}
+together = povlib.add_up(each)
 totals = together["costs"].set_index("policy")
 ours = together["countries"].set_index(["country", "year"])
 paper = published.countries().set_index("survey_year", append=True).rename_axis(ours.index.names)
@@ -70,7 +71,11 @@ pages.paragraph(
 cost = totals["usd_per_year"]
 gap_over = cost["gap"] / cost
 one_amount = cost["binary_gap"] / cost["gap"] - 1
-ranking = cost["pmt_gap"] / cost["binary_gap"] - 1  # both pay one amount, and differ in who gets it
+
+# These two both pay one amount, and differ in who gets it.
+ranking = cost["pmt_gap"] / cost["binary_gap"] - 1
+draws = sum(each[row.study]["draws"] * row.dollars_per_cost for row in ours.itertuples())
+ranking_ends = (draws["pmt_gap"] / draws["binary_gap"] - 1).quantile([0.025, 0.975])
 
 # %% tags=["hide-input"]
 compared = ["gap", "binary_gap", "pmt_gap", "pmt", "usi", "ubi", "oracle"]
@@ -103,13 +108,13 @@ pages.paragraph(
     f"{whole(figure_of('ratio_to_ubi'))}."
 )
 missed = int(ours["over_pmt"].isna().sum())
-verb, order = ("adds a further", "the opposite") if ranking > 0 else ("takes off", "the same")
+order = "the opposite" if ranking > 0 else "the same"
 pages.paragraph(
     f"Paying a single amount adds {whole(one_amount)} (published: "
     f"{whole(figure_of('binary_premium'))}). A proxy means test also pays a single amount, so it "
-    f"bears that cost too. Choosing by such a test, and not by the expected gap, {verb} "
-    f"{whole(abs(ranking))}. The paper finds {order} order: at its most ambitious targets, the "
-    "proxy means test is the cheaper of the two."
+    f"bears that cost too. Choosing by such a test, and not by the expected gap, changes the "
+    f"cost by a further {formats.with_interval(ranking, *ranking_ends, whole)}. The paper finds "
+    f"{order} order: at its most ambitious targets, the proxy means test is the cheaper of the two."
     + " With an amount of the size that such programmes usually pay, the test misses the target "
     f"in {missed} of the {len(ours)} countries, however many it enrols." * bool(missed)
 )
@@ -211,8 +216,8 @@ beyond = ours["name"][measured["revenue"] > 1].tolist()
 pages.paragraph(
     f"Our costs come to {spans['gdp']} of GDP, and {spans['revenue']} of government revenue. "
     + f"In {formats.listing(beyond)}, the whole of the revenue would not be enough. " * bool(beyond)
-    + f"Together they are {ours['usd_per_year'][aid.index].sum() / aid.sum():.1f} times the aid "
-    "that these countries received. Across the paper's countries, the published cost averages "
+    + f"Our total is {ours['usd_per_year'][aid.index].sum() / aid.sum():.1f} times the aid "
+    "that all of them received. Across the paper's countries, the published cost averages "
     f"{whole(figure_of('mean_cost_over_gdp'))} of GDP, and aid "
     f"{whole(figure_of('mean_aid_over_gdp'))}."
 )

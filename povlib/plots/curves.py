@@ -60,5 +60,6 @@ def plot_cost_curves(
     else:
         figure.supylabel("Cost a year, 2023 US dollars", fontsize="medium")
         axes[0].yaxis.set_major_formatter(dollar_ticks())
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    tight = {"ncols": 2, "columnspacing": 0.8, "handlelength": 1.6}  # or long names are cut off
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", **tight)
     return figure

@@ -132,7 +132,7 @@ def _side_by_side(study: str, results: Results) -> dict[str, Any]:
     row = {"study": study, "name": summary["title"].removesuffix(f" {summary['year']}")}
     row |= {"population": summary["prices"]["population"], "predictors": len(summary["predictors"])}
     row |= {key: summary[key] for key in ("title", "country", "year", "households", "poverty_rate")}
-    row |= gap.columns("usd_per_year") | (gap / one).columns("cost")
+    row |= gap.columns("usd_per_year") | (gap / one).columns("cost") | {"dollars_per_cost": one}
     for policy in results["draws"].columns.drop("gap"):
         row |= (gap / _yearly_cost([results], policy)).columns(f"over_{policy}")
     whole_gap = summary.get("cash_gap", summary["poverty_gap_index"] * summary["line"]) * one
