@@ -1,102 +1,107 @@
-"""Times and peak memory, always measured afresh. Run it on an otherwise idle machine."""
+"""Times and peak memory of whole commands, always measured afresh. Run it on an idle machine."""
 
 import json
 import os
 import platform
 import re
-import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
+import pyarrow as pa
+from pyarrow import csv
 
 import povlib
-from benchmarks.costs import CONTENDERS, SEARCHED
-from benchmarks.scoring import CHOSEN_ON, as_results, on_holdout, survey
+from benchmarks.scoring import as_results
 from povlib.progress import announce
 from povlib.results.stored import Results
 
-_PAPERS_CURVE = ["cost", "tgo_2018", "--policy=gap", "--holdout", "--learner=paper"]
-_COLUMNS = 100
-_LAUNCHER = (
-    "import resource, subprocess, sys, time; start = time.perf_counter(); "
-    "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL); "
-    "print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
+STUDY = "tgo_2018"
+HOUSEHOLDS = 300_000
+COLUMNS = 100
+MODULE_ROWS = (200_000, 2_000_000)
+_MODULE_HOUSEHOLDS = 20_000
+_MODULE_STUDY = """
+version: 2
+files: households.csv
+modules: {goods: goods.csv}
+id: id
+consumption: {column: y, per: person, period: day, unit: ppp}
+predictors:
+  owns: {module: goods, each: item, among: {number: {min: 1}}}
+  things: {module: goods, sum: number}
+"""
+# A small launcher keeps our own memory out of a command's peak.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 
-def timed(name: str, words: list[str], repeats: int = 1, threads: int | None = None) -> dict:
-    """The median of whole processes. A small launcher keeps our own memory out of their peak."""
-    announce(f"Timing {name}")
+def timed(job: str, *words: str, one_core: bool = False) -> dict[str, str | float]:
+    announce(f"Timing {job}")
     environment = {
-        key: value for key, value in os.environ.items() if not key.endswith("_NUM_THREADS")
+        key: value
+        for key, value in os.environ.items()
+        if not key.endswith("_NUM_THREADS") and key != "POVLIB_STORE"
     }
-    environment |= {"OMP_NUM_THREADS": str(threads)} if threads else {}
+    environment |= {"OMP_NUM_THREADS": "1"} if one_core else {}
     command = [sys.executable, "-c", _LAUNCHER, sys.executable, "-m", "povlib", *words]
-    runs = [
-        subprocess.run(command, env=environment, check=True, capture_output=True).stdout.split()
-        for _ in range(repeats)
-    ]
-    seconds, peak = np.median(np.array(runs, dtype=float), axis=0)
-    return {
-        "job": name,
-        "seconds": seconds,
-        "peak_bytes": peak * (1 if sys.platform == "darwin" else 1024),
-    }
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"povlib {' '.join(words)} failed:\n{done.stderr}")
+    seconds, processor, peak = map(float, done.stdout.split())
+    peak *= 1 if sys.platform == "darwin" else 1024
+    return {"job": job, "seconds": seconds, "processor_seconds": processor, "peak_bytes": peak}
 
 
-def wide_survey(households: int, path: Path) -> list[str]:
+def wide_survey(households: int, folder: Path) -> list[str]:
     """Write a simulated CSV file of counts, amounts and categories. Returns its command."""
     read, rng = povlib.simulate(households), np.random.default_rng(0)
     wealth, columns = np.log(read.consumption), dict(read.predictors.items())
-    for number in range(_COLUMNS - len(columns)):
+    for number in range(COLUMNS - len(columns)):
         hint = 0.15 * wealth + rng.normal(size=households)
         words = pd.Categorical.from_codes(np.digitize(hint, [-1, 0, 0.5, 1]), list("abcde"))
         kinds = [(hint > 0.5) * 1, words, rng.poisson(np.exp(hint)), np.exp(hint).round(2)]
         columns[f"x{number}"] = kinds[number % len(kinds)]
     design = {"y": read.consumption.round(4), "w": read.weight.round(1), "cluster": read.cluster}
-    pd.DataFrame(columns | design).to_csv(path, index=False)
+    csv.write_csv(pa.table(columns | design), folder / "wide.csv")
     flags = ["--consumption=y", "--weight=w", "--size=members", "--cluster=cluster"]
-    return ["cost", str(path), *flags, f"--predictors={','.join(columns)}"]
+    return ["cost", str(folder / "wide.csv"), *flags, f"--predictors={','.join(columns)}"]
 
 
-def commands() -> pd.DataFrame:
-    rows = [
-        timed("help", ["--help"], repeats=9),
-        timed("togo", ["cost", "tgo_2018"], repeats=5),
-        timed("paper_one_core", _PAPERS_CURVE, threads=1),
-        timed("paper_all_cores", _PAPERS_CURVE),
-    ]
-    with tempfile.TemporaryDirectory() as scratch:
-        for households in (30_000, 300_000):
-            rows.append(
-                timed(f"wide_{households}", wide_survey(households, Path(scratch, "wide.csv")))
-            )
-        for workers in (1, 2):
-            run = ["run", *CHOSEN_ON, f"--out={scratch}/out", f"--jobs={workers}"]
-            rows.append(timed(f"eight_on_{workers}", run))
-            shutil.rmtree(Path(scratch, "out"))
-    return pd.DataFrame(rows)
+def long_module(rows: int, folder: Path) -> list[str]:
+    """Write a study of the same households, whatever its module's rows. Returns its command."""
+    rng = np.random.default_rng(0)
+    households = {"id": np.arange(_MODULE_HOUSEHOLDS)}
+    households["y"] = povlib.simulate(_MODULE_HOUSEHOLDS).consumption
+    goods = {"id": np.arange(rows) % _MODULE_HOUSEHOLDS, "item": rng.integers(1, 41, rows)}
+    goods["number"] = rng.poisson(0.3, rows)
+    for name, columns in {"households": households, "goods": goods}.items():
+        csv.write_csv(pa.table(columns), folder / f"{name}.csv")
+    (folder / "study.yml").write_text(_MODULE_STUDY, encoding="utf-8")
+    return ["check", str(folder / "study.yml")]
 
 
-def contenders() -> pd.DataFrame:
-    """One curve on one holdout of Togo, tuning included, on one core."""
-    import torch
-
-    torch.set_num_threads(1)
+def commands(folder: Path) -> pd.DataFrame:
+    """The short commands take turns, three times over, and each gets its median."""
     rows = []
-    with threadpool_limits(1):
-        for name, contender in (CONTENDERS | {"paper_searched": SEARCHED}).items():
-            announce(f"Timing {name}")
-            start = time.perf_counter()
-            on_holdout(survey("tgo_2018"), 0, contender.learner, contender.policy).curves()
-            rows.append({"contender": name, "seconds": time.perf_counter() - start})
-    return pd.DataFrame(rows)
+    for turn in range(3):
+        rows.append(timed("help", "--help"))
+        rows.append(timed("cost", "cost", STUDY))
+        rows.append(timed("run", "run", STUDY, f"--out={folder / str(turn)}"))
+    recipe = ["cost", STUDY, "--policy=gap", "--holdout", "--learner=paper"]
+    rows.append(timed("paper", *recipe, one_core=True))
+    rows.append(timed("wide", *wide_survey(HOUSEHOLDS, folder)))
+    for job, length in zip(("module_short", "module_long"), MODULE_ROWS, strict=True):
+        rows.append(timed(job, *long_module(length, folder)))
+    return pd.DataFrame(rows).groupby("job", sort=False).median().reset_index()
 
 
 def machine() -> str:
@@ -108,13 +113,12 @@ def machine() -> str:
 
 
 def measure() -> Results:
-    times = commands()  # first, since the registry's large files leave the disk busy
+    with tempfile.TemporaryDirectory() as scratch:
+        times = commands(Path(scratch))  # first, since a registry's files leave the disk busy
+    announce("Timing assign")
     # From a small process, since a child's peak memory starts from its parent's.
     printed = subprocess.check_output([sys.executable, "-m", "benchmarks.registry"])
     assigned = pd.DataFrame(json.loads(printed)).T.reset_index(names="case")
-    return as_results({"commands": times, "registry": assigned}, CHOSEN_ON, machine=machine())
-
-
-def measure_contenders() -> Results:
-    survey("tgo_2018")  # read before any clock starts
-    return as_results({"contenders": contenders()}, ["tgo_2018"], machine=machine())
+    sizes = {"households": HOUSEHOLDS, "columns": COLUMNS, "module_rows": MODULE_ROWS}
+    tables = {"commands": times, "registry": assigned}
+    return as_results(tables, [STUDY], machine=machine(), **sizes)

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import povlib
+from benchmarks.truth import know_truth
 from povlib.evaluation.evaluation import evaluate_splits
 from povlib.evaluation.splits import Split, cross_fitting, holdout_split
-from povlib.learners.truth import know_truth
 from povlib.measures import poverty_gap_index, poverty_rate
 from povlib.policies import POLICIES, Policy, yardsticks
 from povlib.policies.convex import fgt_loss

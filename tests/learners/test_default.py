@@ -7,13 +7,13 @@ from scipy.stats import lognorm
 from sklearn.linear_model import Lasso, Ridge
 
 import povlib
+from benchmarks.truth import know_truth
 from povlib.evaluation.evaluation import evaluate_splits
 from povlib.evaluation.splits import Split
 from povlib.learners import default, ridge
 from povlib.learners.forecast import Needs
 from povlib.learners.lasso import solve_lasso
 from povlib.learners.selection import forward_select
-from povlib.learners.truth import know_truth
 from povlib.policies.binary import gap_removed, poverty_removed
 from povlib.surveys.build.simulated import true_distribution
 

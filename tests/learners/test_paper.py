@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import povlib
+from benchmarks.truth import know_truth
 from povlib.learners.forecast import Needs
-from povlib.learners.truth import know_truth
 from povlib.policies import POLICIES
 
 torch = pytest.importorskip("torch", reason="the paper's learner needs torch, which is not here")
