@@ -65,8 +65,9 @@ def by_goods(has):
 
 
 pages.paragraph(
-    f"On {len(ours)} of the paper's surveys, our rule costs {formats.dollars(sums['cross_fitted'])} "
-    f"a year, where the paper prints {formats.dollars(theirs['usd_per_year'].sum())}. That is "
+    f"On {len(ours)} of the paper's surveys, our rule costs "
+    f"{formats.dollars(sums['cross_fitted'])} a year, where the paper prints "
+    f"{formats.dollars(theirs['usd_per_year'].sum())}. That is "
     f"{written(share_of_sum, 'cross_fitted')} of it, and ours is the cheaper in "
     f"{(share < 1).sum()} of the {len(ours)}.",
     lead=True,
@@ -87,7 +88,8 @@ figure.legend(loc="outside upper center", ncols=2)
 pages.show(
     figure,
     alt=f"Our cost runs from {whole(share.min())} of the published one in "
-    f"{theirs.at[order[0], 'country']} to {whole(share.max())} in {theirs.at[order[-1], 'country']}.",
+    f"{theirs.at[order[0], 'country']} to {whole(share.max())} in "
+    f"{theirs.at[order[-1], 'country']}.",
     caption="The gap rule's cost of a 1% poverty rate, with 95% intervals.",
     evidence=["measured", "published"],
 )
@@ -132,9 +134,9 @@ shown = shown.iloc[:, ::-1].rename(columns=lambda unit: f"Holding out {unit}")
 pinball = savings(rivals.loc["households"].dropna(subset="pinball"), "pinball_ratio", fine)
 splits = rivals["holdouts"].groupby("held_out").min().iloc[::-1]
 pages.paragraph(
-    f"At a target of {goal}, the default saves {saved['households', 'paper']} on our rebuild of the "
-    "paper's recipe, without its search. That is a saving on the rebuild, and not on the published "
-    "costs."
+    f"At a target of {goal}, the default saves {saved['households', 'paper']} on our rebuild of "
+    "the paper's recipe, without its search. That is a saving on the rebuild, and not on the "
+    "published costs."
 )
 pages.table(
     shown.assign(**{"Pinball loss": pinball}).rename(NAMES).rename_axis("Contender"),
@@ -156,10 +158,11 @@ pages.paragraph(
 )
 
 # %% [markdown]
-# The recipe fits no network below the 5% level, and draws a straight line from there to zero. So its
-# deficit is not one of learning the far tail, and it shows at a mild target too. A likelier cause is
-# that each network learns one quantile of consumption from scratch, where the default learns one
-# centre, spread and shape of its logarithm from all the households. We have not isolated the cause.
+# The recipe fits no network below the 5% level, and draws a straight line from there to zero. So
+# its deficit is not one of learning the far tail, and it shows at a mild target too. A likelier
+# cause is that each network learns one quantile of consumption from scratch, where the default
+# learns one centre, spread and shape of its logarithm from all the households. We have not isolated
+# the cause.
 #
 # Plain ridge has the default's logs, bends and shares, but one residual quantile for everybody, and
 # the same points in town and country. The trees were tuned on held-out clusters of the training
@@ -201,9 +204,9 @@ def beside_gap(learner, policy):
 pages.paragraph(
     f"Beside the gap rule, the rate rule {beside_gap('paper', 'rate')} with the paper's learner, "
     f"and {beside_gap('default', 'rate')} with ours. Paying one amount "
-    f"{beside_gap('paper', 'binary_gap')} with the paper's, and {beside_gap('default', 'binary_gap')} "
-    f"with ours. Over all its countries at 1%, the paper puts that premium at "
-    f"{whole(published.figure('binary_premium'))}."
+    f"{beside_gap('paper', 'binary_gap')} with the paper's, and "
+    f"{beside_gap('default', 'binary_gap')} with ours. Over all its countries at 1%, the paper "
+    f"puts that premium at {whole(published.figure('binary_premium'))}."
 )
 
 # %% [markdown]
@@ -226,9 +229,9 @@ pages.paragraph(
     f"one. The sum goes from {whole(variants.at['no_goods', 'of_published'])} of the published one "
     f"to {whole(variants.at['default', 'of_published'])}. Counting the goods, as well as reading "
     f"each, saves {on_sum['no_count']}. Giving them a penalty of their own, chosen on held-out "
-    f"clusters, changes the cost by {fine(1 / variants.at['own_penalty', 'sum_ratio'] - 1)} and the "
-    f"pinball loss by {fine(1 / variants.at['own_penalty', 'pinball_ratio'] - 1)}, so the default "
-    "keeps one penalty."
+    f"clusters, changes the cost by {fine(1 / variants.at['own_penalty', 'sum_ratio'] - 1)} and "
+    f"the pinball loss by {fine(1 / variants.at['own_penalty', 'pinball_ratio'] - 1)}, so the "
+    "default keeps one penalty."
 )
 pages.download(goods["countries"], "goods.csv")
 
@@ -245,7 +248,8 @@ pages.show(
     figure,
     alt=f"Changes to the default learner, which cost {span} of what it does.",
     caption=f"One change to the learner at a time, at 1%, on {ideas.summary['holdouts']} holdouts "
-    "of each survey's clusters. Right of the line is dearer. Lines are 95% intervals across surveys.",
+    "of each survey's clusters. Right of the line is dearer. Lines are 95% intervals across "
+    "surveys.",
     evidence="measured",
 )
 
@@ -281,8 +285,8 @@ pages.paragraph(
     f"In these simulated countries, perfect learning would save {room['best_gap']}. With the rate "
     f"rule as well, it would save {room['best_rate']}. The oracle needs only "
     f"{whole(limits.at['oracle', 'ratio'])} of what the learned rule spends. The "
-    f"{whole(limits.at['best_rate', 'ratio'] - limits.at['oracle', 'ratio'])} in between can be had "
-    "only by better questions."
+    f"{whole(limits.at['best_rate', 'ratio'] - limits.at['oracle', 'ratio'])} in between can be "
+    "had only by better questions."
 )
 pages.download(floor["countries"], "floor.csv")
 
@@ -325,10 +329,10 @@ shown = {
 }
 times = {name: formats.number(ratio, 1) for name, ratio in ratios.items()}
 pages.paragraph(
-    f"All ten policies for Togo take {formats.number(seconds['cost'], 1)} seconds. One curve by the "
-    f"paper's recipe, without its search, takes {times['paper']} times as long on one core. The "
-    f"whole run with its report takes {times['run']} times as long as the costs alone. A module of "
-    f"ten times the rows takes {times['module']} times as long. Assigning "
+    f"All ten policies for Togo take {formats.number(seconds['cost'], 1)} seconds. One curve by "
+    f"the paper's recipe, without its search, takes {times['paper']} times as long on one core. "
+    f"The whole run with its report takes {times['run']} times as long as the costs alone. A "
+    f"module of ten times the rows takes {times['module']} times as long. Assigning "
     f"{formats.number(registry.at['CSV', 'households'])} households under a rule of "
     f"{registry.at['CSV', 'questions']:.0f} questions takes {times['assign']} times as long as "
     "pandas takes just to read their CSV file."

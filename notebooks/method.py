@@ -47,8 +47,8 @@ pages.start(globals())
 # rate, gap and cost is per person. Counting households instead would understate poverty, since poor
 # households are larger.
 #
-# A person is **poor** if consumption plus transfer is strictly below the line, which is \$2.15 a day
-# at 2017 purchasing-power parity (PPP) unless a page says otherwise.
+# A person is **poor** if consumption plus transfer is strictly below the line, which is \$2.15 a
+# day at 2017 purchasing-power parity (PPP) unless a page says otherwise.
 #
 # ## What a rule may look at
 #
@@ -280,8 +280,9 @@ pages.paragraph(
 # - **People outside the survey**, such as those in camps, and anything that has changed since.
 # - **Prices and population**, which we take as exact.
 # - **Having to commit.** The cost is found after the fact, by looking at true consumption. A
-#   government must fix its rule first, and one tuned to just meet the target in its survey will miss
-#   it in the population about half of the time. It can [buy a margin of safety](confidence.py).
+#   government must fix its rule first, and one tuned to just meet the target in its survey will
+#   miss it in the population about half of the time. It can [buy a margin of
+#   safety](confidence.py).
 #
 # ## The paper's data use plan
 #
@@ -300,7 +301,8 @@ pages.paragraph(
 # | Intervals | The model fixed, and the test sample redrawn | The same, by clusters within strata |
 #
 # The first row is the departure that matters. No household's consumption reaches its own forecast,
-# but we did compare learners on these surveys before settling on one, and that flatters it a little.
+# but we did compare learners on these surveys before settling on one, and that flatters it a
+# little.
 # [The benchmark](benchmark.py#what-helped-and-what-did-not) shows how much such choices can move a
 # cost.
 #
@@ -312,8 +314,8 @@ pages.paragraph(
 # $$b \times 365 \times N \times P \times I .$$
 #
 # Here $N$ is the World Bank's population for the survey year. $P$ is the country's price level in
-# 2017: its PPP rate for consumption over its market exchange rate. $I$ is the rise in US prices from
-# 2017 to 2023. A survey holds the product $P \times I$ as `survey.prices.usd_per_unit`.
+# 2017: its PPP rate for consumption over its market exchange rate. $I$ is the rise in US prices
+# from 2017 to 2023. A survey holds the product $P \times I$ as `survey.prices.usd_per_unit`.
 #
 # The result is what ending poverty would have cost in the survey's year, in the money of 2023. It
 # counts the transfers alone, and [nothing for delivering them](left_out.py).

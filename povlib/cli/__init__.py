@@ -47,6 +47,7 @@ def _options(
 def main() -> None:
     # Our matrices are small: more threads only spin, and slow the job down.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # importing makes many objects, and hardly any garbage
     atexit.register(gc.freeze)  # spares a last, slow search for garbage in every imported library
     if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal that lacks an accent gets an escape
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -10,14 +10,8 @@ from povlib.learners.derivation import derive_terms, find_divide
 from povlib.learners.distribution import LogForecast, Shape, smoothed_shape
 from povlib.learners.forecast import Needs, at_most, in_order
 from povlib.learners.layout import Layout
-from povlib.learners.ridge import (
-    Chooser,
-    RidgeFit,
-    cross_validated,
-    fit_ridge,
-    likeliest,
-)
-from povlib.learners.terms import Term, total_points
+from povlib.learners.ridge import Chooser, RidgeFit, cross_validated, fit_ridge, likeliest
+from povlib.learners.terms import Term, columns_of, total_points
 from povlib.surveys.survey import Survey
 
 _OFFSET = 0.1  # of the line, added before the logarithm so that zero consumption has one
@@ -74,9 +68,9 @@ class DefaultModel:
             return self.forecast(fold.predictors)
 
         def joined(layout: Layout, fit: RidgeFit, outcome: Floats) -> tuple[Floats, Floats]:
-            return fit.joined_by(layout.fill(fold.predictors), outcome, fold.cluster)
+            return fit.joined_by(layout.fill(answers), outcome, fold.cluster)
 
-        outcome = log_outcome(fold)
+        answers, outcome = columns_of(fold.predictors), log_outcome(fold)
         alone, centre = joined(*self.centre, outcome)
         # The first fit's misses: the second's would carry a cluster's outcome to its neighbours.
         _, spread = joined(*self.spread, np.abs(outcome - alone))
@@ -96,10 +90,10 @@ def learn(training: Survey, needs: Needs, seed: int) -> DefaultModel:
     terms = [candidate.term for candidate in candidates]
     divide = find_divide(profile, log_outcome(profile), terms)
     outcome, fold = log_outcome(training), inner_folds(training, seed)
+    answers = columns_of(training.predictors)
 
     def fit(layout: Layout, values: Floats, choose: Chooser) -> RidgeFit:
-        fill = layout.fill(training.predictors)
-        return fit_ridge(fill, layout.columns, values, fold, choose)
+        return fit_ridge(layout.fill(answers), layout.columns, values, fold, choose)
 
     wide = Layout(candidates, training.blocks, divide)
     centre = fit(wide, outcome, cross_validated)

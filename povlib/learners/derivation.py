@@ -44,7 +44,7 @@ def derive_terms(training: Survey, outcome: Floats) -> list[Candidate]:
         for name, terms in basic.items()
         if terms
     }
-    size = _household_size(training, outcome)
+    size = _household_size(predictors, training.size, outcome)
     candidates: list[Candidate] = []
     columns = derived = 0
     for name in sorted(strength, key=lambda name: -round(strength[name], 10)):
@@ -159,10 +159,10 @@ def _share(term: Quantity, predictors: Answers, size: str | None) -> list[Candid
     return _number(predictors, term.column, size, basic=False)
 
 
-def _household_size(training: Survey, outcome: Floats) -> str | None:
+def _household_size(predictors: Answers, size: Floats, outcome: Floats) -> str | None:
     """The predictor that counts members: the survey's own, or the count most tied to poverty."""
     ties = {}
-    for name, values in columns_of(training.predictors).items():
+    for name, values in predictors.items():
         if is_category(values) or np.isnan(values).any():
             continue
         if (
@@ -171,7 +171,7 @@ def _household_size(training: Survey, outcome: Floats) -> str | None:
             and values.max() > 2
             and not np.any(values % 1)
         ):
-            if np.array_equal(values, training.size):
+            if np.array_equal(values, size):
                 return name
             ties[name] = float((values - values.mean()) @ outcome / values.std())
     poorest = min(ties, key=ties.__getitem__, default=None)

@@ -6,7 +6,16 @@ import numpy as np
 import pandas as pd
 
 from povlib.arrays import Floats
-from povlib.learners.terms import Blank, Category, Quantity, Term, is_category, spans, term_matrix
+from povlib.learners.terms import (
+    Blank,
+    Category,
+    Quantity,
+    Term,
+    columns_of,
+    is_category,
+    spans,
+    term_matrix,
+)
 
 
 @dataclass(frozen=True)
@@ -18,7 +27,7 @@ class Dummies:
 
     @classmethod
     def fit(cls, predictors: pd.DataFrame) -> "Dummies":
-        terms = [term for _, column in predictors.items() for term in _plain_terms(column)]
+        terms = [term for each in columns_of(predictors).items() for term in _plain_terms(*each)]
         values = term_matrix(terms, predictors)
         varies = np.ptp(values, axis=1) > 0
         for term, span in zip(terms, spans(terms), strict=True):
@@ -35,14 +44,14 @@ class Dummies:
         return values
 
 
-def _plain_terms(column: pd.Series) -> list[Term]:
+def _plain_terms(name: str, column: pd.Categorical | Floats) -> list[Term]:
     if is_category(column):
-        return [Category.of(str(column.name), column.array)]
-    known = column.dropna().to_numpy()
+        return [Category.of(name, column)]
+    known = column[~np.isnan(column)]
     if not len(known):
         return []
     low, fill, high = np.quantile(known, [0, 0.5, 1]).tolist()
-    return [Quantity(str(column.name), fill, low, high), Blank(str(column.name))]
+    return [Quantity(name, fill, low, high), *[Blank(name)] * (len(known) < len(column))]
 
 
 def capped(consumption: Floats) -> Floats:

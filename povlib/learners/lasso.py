@@ -1,7 +1,5 @@
 """The proxy means test's predictor: a lasso on consumption in levels."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
@@ -13,15 +11,19 @@ _PENALTIES = (1.0, 0.1, 0.01, 0.0)
 _VALIDATION_SHARE = 0.33
 
 
-def fit_lasso(training: Survey, seed: int) -> Callable[[pd.DataFrame], Floats]:
-    """Predicted consumption, at whichever of the paper's penalties does best on a 67/33 split."""
+def lasso_predictions(training: Survey, others: pd.DataFrame, seed: int) -> tuple[Floats, Floats]:
+    """Predicted consumption for the training households, and for those with other predictors.
+
+    The penalty is whichever of the paper's does best on a 67/33 split.
+    """
     encode = Dummies.fit(training.predictors)
     x, y, people = encode(training.predictors), capped(training.consumption), training.people
     held = np.random.default_rng(seed).permutation(len(y)) < _VALIDATION_SHARE * len(y)
     intercepts, slopes = _fits(x[~held], y[~held], people[~held])
     best = np.argmin(people[held] @ (intercepts + x[held] @ slopes - y[held, None]) ** 2)
     intercepts, slopes = _fits(x, y, people)
-    return lambda predictors: intercepts[best] + encode(predictors) @ slopes[:, best]
+    intercept, chosen = intercepts[best], slopes[:, best]
+    return intercept + x @ chosen, intercept + encode(others) @ chosen
 
 
 def _fits(x: Floats, y: Floats, people: Floats) -> tuple[Floats, Floats]:

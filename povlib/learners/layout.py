@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from povlib.arrays import Floats, Ints
 from povlib.learners.derivation import Candidate
 from povlib.learners.ridge import Fill
-from povlib.learners.terms import columns_of, spans
+from povlib.learners.terms import Answers, columns_of, spans
 
 _COUNT_REACH = 0.7  # of one item more, so that a module's items are shrunk towards one another
 _DIVIDE_REACH = 0.6  # a difference across the divide is shrunk harder than the term itself
@@ -47,7 +46,7 @@ class Layout:
             self._side_reach = _DIVIDE_REACH * np.sqrt(widths[divide]) / 2
         self.columns = self._undivided + len(self._divided)
 
-    def fill(self, predictors: pd.DataFrame) -> Fill:
+    def fill(self, predictors: Answers) -> Fill:
         columns, own = columns_of(predictors), len(self._reach)
 
         def fill(rows: Ints, matrix: Floats) -> None:

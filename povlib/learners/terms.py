@@ -95,7 +95,9 @@ class Blank:
 Term = Category | Quantity | Blank
 
 
-def columns_of(predictors: pd.DataFrame) -> dict[str, Any]:
+def columns_of(predictors: Answers) -> Mapping[str, Any]:
+    if not isinstance(predictors, pd.DataFrame):
+        return predictors
     return {
         str(name): column.array if is_category(column) else column.to_numpy(dtype=float)
         for name, column in predictors.items()
@@ -117,10 +119,8 @@ def centred(term: Quantity | Blank, predictors: Answers) -> Quantity | Blank:
 
 def term_matrix(terms: Sequence[Term], predictors: pd.DataFrame) -> Floats:
     """Shape (columns of all the terms, households)."""
-    matrix, columns = (
-        np.empty((sum(t.width for t in terms), len(predictors))),
-        columns_of(predictors),
-    )
+    columns = columns_of(predictors)
+    matrix = np.empty((sum(term.width for term in terms), len(predictors)))
     for term, span in zip(terms, spans(terms), strict=True):
         matrix[span] = term.values(columns)
     return matrix

@@ -9,7 +9,7 @@ import pandas as pd
 
 from povlib.arrays import Floats, Ints
 from povlib.learners.forecast import Forecast, Model
-from povlib.learners.lasso import fit_lasso
+from povlib.learners.lasso import lasso_predictions
 from povlib.surveys.survey import Survey
 
 _HALVINGS = 48
@@ -32,8 +32,7 @@ class Fold:
     @cached_property
     def lasso(self) -> tuple[Floats, Floats]:
         """The proxy means test's predicted consumption, for training and scored households."""
-        predict = fit_lasso(self.training, self.seed)
-        return predict(self.training.predictors), predict(self.scored_predictors)
+        return lasso_predictions(self.training, self.scored_predictors, self.seed)
 
 
 @dataclass(frozen=True)

@@ -45,9 +45,10 @@ class Densities:
         density is falling, such a t lies above the convex hull, so it is left out. Rows are
         padded with the line.
         """
-        dense = self.density >= alpha
-        rising = np.flatnonzero(dense[:, 1:] > dense[:, :-1])
-        row, step = np.divmod(rising, _CONSUMPTION_STEPS)
+        dense = self.density.ravel() >= self.density.dtype.type(alpha)
+        rising = dense[1:] > dense[:-1]  # along one flat row, which is several times quicker
+        rising[_CONSUMPTION_STEPS :: _CONSUMPTION_STEPS + 1] = False  # between households
+        row, step = np.divmod(np.flatnonzero(rising), _CONSUMPTION_STEPS + 1)
         start, end = self.density[row, step], self.density[row, step + 1]
         width = self.lines[row] / _CONSUMPTION_STEPS
         into = width * np.clip((alpha - start) / (end - start), 0, 1)

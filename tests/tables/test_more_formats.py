@@ -53,6 +53,12 @@ def test_a_file_cut_short_is_named(tmp_path, form):
         texts(tmp_path / "table", "id")
 
 
+@pytest.mark.filterwarnings("error")
+def test_rs_missing_number_makes_no_arithmetic_warn():
+    na = np.array([0x7FF00000000007A2], dtype=np.uint64).view(float)
+    assert np.isnan(Column("rooms", pd.Series(na)).numbers()[0] / 2).all()
+
+
 def test_one_of_several_r_data_frames(tmp_path):
     rdata.write_rda(tmp_path / "a.RData", {"homes": FOR_R, "people": FOR_R[:1]})
     with pytest.raises(InputError, match=r"'homes', 'people'.*--sheet"):
