@@ -65,7 +65,8 @@ def _summary(cost: WorldCost) -> dict[str, Any]:
 def assembled(values: dict[str, Any]) -> WorldCost:
     """From a summary and the tables, together."""
     known = {entry.name: values[entry.name] for entry in fields(WorldCost) if entry.name in values}
-    return WorldCost(**known | {"notes": tuple(values["notes"])})
+    known["notes"] = tuple(values["notes"])
+    return WorldCost(**known)
 
 
 def write_world(cost: WorldCost, out: str | Path) -> None:
