@@ -112,13 +112,11 @@ pages.table(
     evidence="measured",
 )
 pages.download(found, "designs.csv")
-by_household = extra.loc[f"Amounts a household: {tiers}"] - extra.loc[own]
 pages.paragraph(
     f"A shortcut is to round the free rule's payments afterwards, to {tiers} amounts in the middle "
     f"of equal groups of those paid. That costs {more(mean[afterwards])} than the free rule, "
     f"against {more(mean[own])} when the amounts are learned. Paying each household one of {tiers} "
-    f"sums, whatever its size, changes the extra cost by a further "
-    f"{formats.number(100 * by_household.mean())} points."
+    f"sums, whatever its size, costs {more(mean[f'Amounts a household: {tiers}'])}."
 )
 
 # %% [markdown]

@@ -27,6 +27,7 @@ data = None  # the folder of surveys; by default, $POVLIB_DATA
 import json
 import tempfile
 import textwrap
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -98,6 +99,7 @@ scratch.cleanup()
 # payment, and typing the same answers into the scorecard gives the same one.
 
 # %%
+warnings.filterwarnings("ignore", "The registry looks unlike")  # a few made-up rows always will
 registry = found["registry"]
 paid = povlib.assign(rule, registry, size="people", monthly=True).set_index("id")
 

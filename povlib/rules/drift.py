@@ -50,6 +50,7 @@ def profile_of(answers: pd.Series, weight: Floats) -> Profile:
         cuts=cuts,
         population=shares(weights),
         sample=shares(households),
+        answers=tuple(answers.cat.categories) if is_category(answers) else (),
         odd=tuple(odd_numbers(numbers)),
         binary=set(np.unique(numbers)) == {0, 1},
     )

@@ -27,6 +27,7 @@ class Profile(Record):
     cuts: tuple[float, ...]
     population: tuple[Share, ...]
     sample: tuple[Share, ...]
+    answers: tuple[str, ...] = ()  # the categories' order, which an editor that sorts keys loses
     odd: tuple[float, ...] = ()  # numbers that look like codes, but that the survey holds too
     binary: bool = False  # whether the survey's numbers were 0 and 1, and no other
 
@@ -54,8 +55,10 @@ class Question(Record):
         )
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _in_step_with_its_profile(self) -> Self:
         profile = self.profile
+        for answer in filter(self.categories.__contains__, profile.answers):
+            self.categories[answer] = self.categories.pop(answer)
         groups = len(self.categories) if self.coding.kind == "category" else len(profile.cuts) + 1
         if {len(profile.population), len(profile.sample)} != {groups + 1}:
             raise ValueError(f"the profile of {self.name!r} does not match its answers")

@@ -38,6 +38,7 @@ def test_an_editor_may_save_the_file_its_own_way(rule, rule_file, tmp_path, enco
     text = json.dumps(json.loads(rule_file.read_bytes()), indent="\t", sort_keys=True)
     (tmp_path / "rule.json").write_text(text, encoding, newline="\r\n")
     assert povlib.read_rule(tmp_path / "rule.json")._file.formula == rule._file.formula
+    assert povlib.read_rule(tmp_path / "rule.json").questions.equals(rule.questions)
 
 
 @pytest.mark.parametrize(
