@@ -59,7 +59,7 @@ against_gap = costs["cost"] / costs.at["gap", "cost"]
 
 # %% tags=["hide-input"]
 summary, evidence = results.summary, results.summary["evidence"]
-shown = report.costs
+shown = report.costs.filter(regex="(?<!a month)$")  # the report has room for those
 if summary["budget"] is None and against_gap.notna().any():
     shown["Over the gap rule"] = against_gap.map(lambda ratio: formats.times(ratio, 2)).to_numpy()
 pages.table(shown, caption="Each policy, with 95% intervals.", evidence=evidence)
@@ -127,7 +127,7 @@ else:
     pages.download(results["groups"], "groups.csv")
 
 # %% [markdown]
-# ## What does it rest on?
+# ## Assumptions
 
 # %% tags=["hide-input"]
 for text in report.limits:

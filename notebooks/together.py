@@ -110,11 +110,12 @@ pages.paragraph(
 missed = int(ours["over_pmt"].isna().sum())
 order = "the opposite" if ranking > 0 else "the same"
 pages.paragraph(
-    f"Paying a single amount adds {whole(one_amount)} (published: "
+    f"Paying a single amount adds {whole(one_amount)} (published, at 1%: "
     f"{whole(figure_of('binary_premium'))}). A proxy means test also pays a single amount, so it "
     f"bears that cost too. Choosing by such a test, and not by the expected gap, changes the "
     f"cost by a further {formats.with_interval(ranking, *ranking_ends, whole)}. The paper finds "
     f"{order} order: at its most ambitious targets, the proxy means test is the cheaper of the two."
+    + " Our interval allows either order." * bool(ranking_ends.min() < 0 < ranking_ends.max())
     + " With an amount of the size that such programmes usually pay, the test misses the target "
     f"in {missed} of the {len(ours)} countries, however many it enrols." * bool(missed)
 )
