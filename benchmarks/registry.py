@@ -117,6 +117,7 @@ def measure(households: int = 1_000_000) -> dict[str, dict[str, float]]:
                 "households": households,
                 "questions": questions,
                 "seconds": seconds,
+                "read_csv_seconds": read,
                 "per_second": households / seconds,
                 "per_processor_second": households / processor,
                 "peak_megabytes": megabytes,

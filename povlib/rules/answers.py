@@ -56,7 +56,7 @@ def odd_numbers(values: Floats) -> list[float]:
 
 
 def _codes_in(values: Floats) -> list[float]:
-    return sorted(filter(is_code, pd.unique(values[values % 1 == 0]).tolist()))
+    return sorted(filter(is_code, np.unique(values[values == np.floor(values)]).tolist()))
 
 
 @dataclass
@@ -143,7 +143,7 @@ class Reader:
         beyond = (values < low) | (values > high)
         outside = values[beyond]
         codes = [code for code in _codes_in(outside) if code not in self.usual]
-        if len(self._tails) < _MOST_KEPT:
+        if codes and len(self._tails) < _MOST_KEPT:
             self._tails = np.append(self._tails, values[beyond | (values > 0.85 * high)])
         else:
             self._tails = np.append(self._tails, codes)

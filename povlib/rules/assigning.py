@@ -5,7 +5,7 @@ import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from povlib.rules.level import check_budget, level_for_budget
 from povlib.rules.registry import Registry
 from povlib.rules.rule import Rule, read_rule
 from povlib.rules.schema import RuleFile
-from povlib.rules.spool import Spool, chosen_writer
+from povlib.rules.spool import Spool, ahead, chosen_writer
 from povlib.rules.summary import Totals
 from povlib.surveys.describe.study import DAYS
 from povlib.surveys.reading import names_in
@@ -123,7 +123,7 @@ def assign(
         unpaid = _settle_doubts(source, spool, set_aside=rejects is not None)
         level = file.formula.level if budget is None else _level(source, spool, budget)
         totals, notes = Totals(source), list[str]()
-        payments = _payments(totals, spool, level, rate)
+        payments = stack.enter_context(closing(ahead(_payments(totals, spool, level, rate))))
         if out is None:
             result = pd.concat(payments)
         else:

@@ -11,7 +11,7 @@ from povlib.arrays import Bools, Floats
 from povlib.surveys.check.people import repeated_for_members
 from povlib.surveys.check.suspects import is_code
 from povlib.tables import identifiers
-from povlib.tables.cells import counted, examples
+from povlib.tables.cells import counted, examples, matching
 from povlib.tables.column import Column
 
 _SHOWN = 5
@@ -55,7 +55,7 @@ def id_flags(
     """`sparse` marks the rows with few answers. In any other, SUM-001 is a household's name."""
     for column in columns:
         text = column.text()
-        worded = ~text.str.contains("[0-9]").to_numpy(bool)
+        worded = ~matching(text, "[0-9]")
         if not len(odd := np.flatnonzero(worded | sparse)):
             continue
         empty, totals = np.zeros((2, len(text)), dtype=bool)

@@ -64,7 +64,9 @@ class QuantityTerm(Record):
         value = answers[self.question].to_numpy()
         if self.per is not None:
             value = value / np.maximum(answers[self.per].to_numpy(), 1.0)
-        value = np.clip(np.where(np.isnan(value), self.fill, value), self.low, self.high)
+        if (empty := np.isnan(value)).any():
+            value = np.where(empty, self.fill, value)
+        value = np.clip(value, self.low, self.high)
         return np.asarray(value if self.log is None else np.log1p(value / self.log))
 
     def add(self, sums: Floats, answers: pd.DataFrame) -> None:

@@ -12,7 +12,7 @@ from povlib.rules import recipes as following
 from povlib.rules.answers import Reader
 from povlib.rules.doubts import Flags
 from povlib.rules.recipes import Columns, Dealt
-from povlib.rules.spool import Spool
+from povlib.rules.spool import Spool, ahead
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.joining import Joined
 from povlib.surveys.build.recipes import ModuleRecipe, Recipes
@@ -98,6 +98,7 @@ class Holdings:
         chunks = self.main.chunks(
             [*own, *linking] or self.main.names[:1], verbatim=[*verbatim, *linking]
         )
+        chunks = ahead(chunks)
         for batch, chunk in following.in_batches(chunks) if linking else enumerate(chunks):
             built, flags = Columns(), Flags()
             for other in others:
@@ -136,7 +137,7 @@ def open_holdings(
         loaded = load_study(path, given)
         return _Folder(Located(loaded.study, [path.parent], loaded.paths), recipes, layout).opened()
     if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on an impossible name
-        return Holdings(open_table(path, layout), paths=[path])
+        return Holdings(open_table(path, layout, streamed=True), paths=[path])
     if not recipes.files:
         raise InputError(
             f"{path} is a folder, and the rule does not say what its survey's files were named. "
@@ -202,7 +203,9 @@ class _Folder:
             return None
         self.paths.append(found)
         same = named or Path(file.path).suffix.lower() in (".*", found.suffix.lower())
-        table = open_table(found, replace(file.layout if same else Layout(), **self.stated))
+        table = open_table(
+            found, replace(file.layout if same else Layout(), **self.stated), streamed=True
+        )
         joins = (self._joined(one, named=joins_named) for one in getattr(file, "join", ()))
         keys = file.keys or self.study.id
         if not named and keys == self.recipes.id and len(keys) == len(self.study.id):

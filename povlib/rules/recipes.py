@@ -15,7 +15,7 @@ from povlib.errors import InputError
 from povlib.progress import announce
 from povlib.rules.answers import Reader
 from povlib.rules.doubts import Doubt, Flags, repeats
-from povlib.rules.spool import Spool
+from povlib.rules.spool import Spool, ahead
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.joining import Joined, comparable
 from povlib.surveys.build.tally import Summary
@@ -63,7 +63,7 @@ class Dealt:
         announce(f"Reading {table.name}")
         wanted, batches = self._wanted(main, keys)
         rows, spare, strays = 0, 0, ""
-        for chunk in table.chunks([*own, *self.names], verbatim=written):
+        for chunk in ahead(table.chunks([*own, *self.names], verbatim=written)):
             count = len(next(iter(chunk.values())).values)
             kept = {name: chunk[name] for name in self.names}
             rows, self._none = rows + count, _taken(kept, np.empty(0, int))

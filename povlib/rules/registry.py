@@ -25,7 +25,7 @@ from povlib.tables.table import loose
 
 _UNSEEN = "\0unseen"  # an answer that has no points
 _PROGRESS_EVERY = 500_000
-_PROFILED = 10_000  # rows of each part, which show well enough how its answers are spread
+_PROFILED = 2500  # rows of each part, which show well enough how its answers are spread
 _MOST_GROUPS = 30
 _LARGEST_HOUSEHOLD = 70.0  # where the rule does not say
 
@@ -150,7 +150,9 @@ class Registry:
         self.rows += count
         answers, reading, lacking = self._answers(chunk, count)
         size = self._sizes(chunk[self.size]) if self.size else np.ones(count)
-        scored = self.rule.formula.score(pd.DataFrame(answers, range(count), copy=False), size)
+        scored = self.rule.formula.score(
+            pd.DataFrame(answers, pd.RangeIndex(count), copy=False), size
+        )
         ids = [chunk[name] for name in self.id]
         flags = doubts.merged(self._no_households(chunk, scored, lacking), joining.items(), reading)
         if (cash := self.rule.formula.cash) and np.isnan(scored.cash).any():

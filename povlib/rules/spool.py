@@ -2,22 +2,33 @@
 
 import pickle
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
 
 from povlib.errors import InputError
 from povlib.output import inert_text
-from povlib.tables.cells import counted
+from povlib.tables.cells import counted, is_plain
 
+Item = TypeVar("Item")
 # Writes the frames as one table, and returns notes for the user.
 Writer = Callable[[Iterable[pd.DataFrame], Path], list[str]]
 
 _OTHER_FORMATS = {".xlsx", ".xls", ".dta", ".sav", ".json", ".gz", ".zip", ".bz2", ".xz", ".tsv"}
+
+
+def ahead(items: Iterator[Item]) -> Generator[Item]:
+    """The same items, with the next being made on another core while this one is used."""
+    with ThreadPoolExecutor(1) as worker:
+        coming = worker.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = worker.submit(next, items, None)
+            yield item
 
 
 class Spool:
@@ -67,7 +78,12 @@ def _write_csv(frames: Iterable[pd.DataFrame], path: Path) -> list[str]:
                 file.write(
                     frame[:0].to_csv(index=False, header=names, lineterminator="\n").encode()
                 )
-            words = {name: inert_text(frame[name]) for name in frame.select_dtypes("str")}
+            texts = frame.select_dtypes("str").items()
+            words = {
+                name: inert_text(text)
+                for name, text in texts
+                if not is_plain(text) or text.str.startswith("-").any()
+            }
             guarded += sum(int((text != frame[name]).sum()) for name, text in words.items())
             quoted = any(text.str.contains('[",\r\n]').any() for text in words.values())
             options = csv.WriteOptions(

@@ -51,8 +51,9 @@ class Totals:
             sums = {key: np.bincount(codes, values, count) for key, values in figures.items()}
             table = pd.DataFrame(sums, group.categories)
             self.groups[name] = table.add(self.groups.get(name, table[:0]), fill_value=0)
-        top = paid[transfer > 0].assign(size=size[transfer > 0])
-        top = pd.concat([self.largest, top.nlargest(_LARGEST, "household_transfer")])
+        payments = pd.Series(figures["total_per_day"]).nlargest(_LARGEST)
+        rows = payments.index[payments > 0]
+        top = pd.concat([self.largest, paid.iloc[rows].assign(size=size[rows])])
         self.largest = top.nlargest(_LARGEST, "household_transfer")
 
     def summary(self) -> dict[str, Any]:

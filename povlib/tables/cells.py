@@ -4,12 +4,15 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from datetime import datetime, time
+from string import ascii_letters, digits
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import compute
 
-from povlib.arrays import Ints
+from povlib.arrays import Bools, Ints
 
 # Among numbers these mean "no answer". Among categories they are answers: NA is Namibia.
 NO_NUMBER = frozenset(
@@ -73,6 +76,36 @@ def spelling(value: Any) -> str:
 def unaccented(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text)
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def as_bytes(text: pd.Series) -> tuple[bytes, Ints]:
+    """The cells end to end, and where each starts and the last ends."""
+    cells = pa.chunked_array(pa.array(text, pa.large_string())).combine_chunks()
+    _, offsets, data = cells.buffers()
+    edges = np.frombuffer(offsets, np.int64)[cells.offset : cells.offset + len(cells) + 1]
+    return bytes(memoryview(data or b"")[edges[0] : edges[-1]]), edges - edges[0]
+
+
+def is_plain(text: pd.Series) -> bool:
+    """Whether all is letters, digits and _/-. It spares looking at each cell for anything else.
+
+    >>> is_plain(pd.Series(["TG-01/7", ""])), is_plain(pd.Series(["7", "7 "]))
+    (True, False)
+    """
+    return not as_bytes(text)[0].translate(None, f"{ascii_letters}{digits}_/-".encode())
+
+
+def matching(text: pd.Series, pattern: str) -> Bools:
+    """By Arrow's own engine: pandas hands many patterns to Python's, a cell at a time."""
+    found = compute.match_substring_regex(pa.array(text, pa.large_string()), pattern)
+    return np.array(found.fill_null(False), dtype=bool)
+
+
+def replaced(text: pd.Series, pattern: str, instead: str = "") -> pd.Series:
+    if not matching(text, pattern).any():  # ten times as quick as replacing nothing
+        return text
+    found = compute.replace_substring_regex(pa.array(text, pa.large_string()), pattern, instead)
+    return pd.Series(pd.array(found, dtype="str"), index=text.index)
 
 
 def distinct(values: pd.Series) -> tuple[Ints, pd.Series]:

@@ -1,5 +1,6 @@
 """One column as its file holds it, with what is needed to read it as numbers or as text."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -17,6 +18,7 @@ from povlib.tables.cells import NO_NUMBER, YES_NO, distinct, spelling, spread, t
 from povlib.tables.numbers import Mark
 
 _LARGEST = 1e100  # beyond it lie infinity and the codes that programs use for missing
+_FEW, _WHOLE = 2000, re.compile(r"(-?[0-9]{1,15})?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +65,28 @@ class Column:
         if is_numeric_dtype(self.values):
             values = numbers.widened(self.values)
             other = np.abs(values) > _LARGEST
+        elif (whole := self._whole_numbers()) is not None:
+            values, other = whole, np.zeros(len(whole), dtype=bool)
         else:
             codes, found = distinct(self.values)
             values, other = self._distinct_numbers(found, {*NO_NUMBER, *map(spelling, missing)})
             values, other = spread(values, codes, np.nan), spread(other, codes, False)
         if missing:
             labelled = [code for code, label in self.value_labels.items() if label in missing]
-            codes_missing = numbers.parse(pd.Series([*missing, *labelled], dtype="str"), ".")
-            values[np.isin(values, codes_missing)] = np.nan
+            if codes_missing := numbers.among((*missing, *labelled)):
+                values[np.isin(values, codes_missing)] = np.nan
         values[other] = np.nan
         return values, other
+
+    def _whole_numbers(self) -> Floats | None:
+        """The quick way, for the commonest column: a few whole numbers, and empty cells."""
+        cells = self.values.array
+        if not isinstance(cells, pd.Categorical) or len(cells.categories) > _FEW:
+            return None
+        words = cells.categories.tolist()
+        if not all(isinstance(word, str) and _WHOLE.fullmatch(word) for word in words):
+            return None
+        return np.array([*(word or "nan" for word in words), "nan"], dtype=float).take(cells.codes)
 
     def _distinct_numbers(self, found: pd.Series, empty: set[str]) -> tuple[Floats, Bools]:
         values, other = np.full(len(found), np.nan), np.zeros(len(found), dtype=bool)

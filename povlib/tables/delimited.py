@@ -122,7 +122,8 @@ class _Body:
     skip: int
     separator: str
     names: list[str]
-    numeric: dict[int, Mark]  # columns of plain numbers so far: parsed fast, and kept small
+    numeric: dict[int, pa.DataType]  # columns of plain numbers so far: parsed fast, and kept small
+    decimal: Mark
     padded: bool
     notes: list[str]
 
@@ -143,7 +144,7 @@ class _Body:
             following = next(blocks, None)
             body = block if following else self._without_footnotes(block)
             body = blank.sub("\n", "\n" + body)[1:]
-            if body.strip():
+            if body and not body.isspace():
                 yield self._parse(body, positions, verbatim, first_line)
             first_line += block.count("\n")
             block = following
@@ -164,9 +165,9 @@ class _Body:
     ) -> pd.DataFrame:
         block = self._evened(block, first_line) if self.padded else block
         while True:
-            floats = {at: mark for at, mark in self.numeric.items() if at not in verbatim}
+            plain = {at: kind for at, kind in self.numeric.items() if at not in verbatim}
             try:
-                frame = self._arrow(block, positions, verbatim, floats)
+                frame = self._arrow(block, positions, verbatim, plain)
                 break
             except pa.ArrowInvalid as error:
                 if culprit := re.match(r"In CSV column #(\d+)", str(error)):
@@ -190,12 +191,11 @@ class _Body:
             line = first_line + records.line_num
 
     def _arrow(
-        self, block: str, positions: list[int], verbatim: set[int], floats: dict[int, Mark]
+        self, block: str, positions: list[int], verbatim: set[int], plain: dict[int, pa.DataType]
     ) -> pd.DataFrame:
         coded = pa.dictionary(pa.int32(), pa.string())
         types = {
-            str(at): pa.float64() if at in floats else pa.string() if at in verbatim else coded
-            for at in positions
+            str(at): pa.string() if at in verbatim else plain.get(at, coded) for at in positions
         }
         data = block.encode()
         table = arrow_csv.read_csv(
@@ -210,7 +210,7 @@ class _Body:
                 column_types=types,
                 include_columns=list(types),
                 null_values=["", "NA", "N/A", "#N/A", "."],
-                decimal_point=next(iter(floats.values()), "."),
+                decimal_point=self.decimal,
             ),
         )
         return table.to_pandas(use_threads=False, split_blocks=True).set_axis(positions, axis=1)
@@ -232,21 +232,22 @@ class _Body:
         return even.getvalue()
 
 
-def _marks(rows: list[list[str]], stated: Mark | None) -> tuple[Mark | None, dict[int, Mark]]:
-    """The decimal mark that the first rows show, and the columns of many plain numbers."""
+def _marks(rows: list[list[str]], stated: Mark | None) -> tuple[Mark | None, list[int], list[int]]:
+    """From the first rows: the decimal mark; the columns of many numbers; those of whole ones."""
     sample = rows[: max(_SAMPLE_CELLS // len(rows[0]), 5)]
-    columns = list(zip_longest(*sample, fillvalue=""))
-    cells = pd.Series([cell for column in columns for cell in column], dtype="str")
+    columns = [set(column) for column in zip_longest(*sample, fillvalue="")]
+    cells = pd.Series([*set[str]().union(*columns)], dtype="str")
     likely = stated or numbers.evident_mark(numbers.bare(cells))
-    if likely is None:
-        return None, {}
-    plain = cells.str.fullmatch(rf"(?:-?(?:0|[1-9]\d{{0,14}})(?:[{likely}]\d+)?|NA|\.)?")
-    numeric = plain.to_numpy().reshape(len(columns), -1).all(axis=1)
-    varied = (at for at, column in enumerate(columns) if 2 * len(set(column)) > len(column))
-    return likely, {at: likely for at in varied if numeric[at]}
+
+    def holding(decimals: str) -> list[int]:
+        plain = re.compile(rf"(?:-?(?:0|[1-9][0-9]{{0,14}}){decimals}|NA|\.)?")
+        return [at for at, column in enumerate(columns) if all(map(plain.fullmatch, column))]
+
+    numeric = holding(f"(?:[{likely}][0-9]+)?") if likely else []
+    return likely, [at for at in numeric if 2 * len(columns[at]) > len(sample)], holding("")
 
 
-def open_delimited(path: Path, layout: Layout) -> Table:
+def open_delimited(path: Path, layout: Layout, streamed: bool) -> Table:
     notes: list[str] = []
     text = _decoded(path, layout, notes)
     lines = text.first_lines()
@@ -261,7 +262,9 @@ def open_delimited(path: Path, layout: Layout) -> Table:
     header = find_header(rows, path.name, layout.header_row)
     names, skip = column_names(rows[header]), numbered[header][1]
     below = [row for row in rows[header + 1 :] if row]
-    likely, numeric = _marks(below, layout.decimal) if below else (None, {})
+    likely, varied, whole = _marks(below, layout.decimal) if below else (None, [], [])
     padded = separator == " " or any(f'{separator} "' in line for line in lines[skip:])
-    body = _Body(text, skip, separator, names, numeric, padded, notes)
+    # Held whole, a few numbers are smaller as categories. In passing, they are quicker as numbers.
+    numeric = dict.fromkeys(whole * streamed, pa.int32()) | dict.fromkeys(varied, pa.float64())
+    body = _Body(text, skip, separator, names, numeric, likely or ".", padded, notes)
     return Table(path.name, names, body.batches, body.count, likely_decimal=likely, notes=notes)

@@ -6,11 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
-from pyarrow import compute
 
 from povlib.arrays import Bools
-from povlib.tables.cells import text_of, western_digits
+from povlib.tables.cells import as_bytes, is_plain, matching, replaced, text_of, western_digits
 from povlib.tables.column import Column
 
 # For Arrow's engine, in which \b and \w know only ASCII.
@@ -27,8 +25,8 @@ _REWRITTEN = (  # each pattern, and what stands for it
     (r"(\D) ", r"\1"),  # between digits a space counts: 1 12 is not 11 2
     (r" (\D)", r"\1"),
     (r"^([1-9]\d{0,2})[ ,](\d{3})[ ,]?(\d{3})?[ ,]?(\d{3})?[ ,]?(\d{3})?$", r"\1\2\3\4\5"),
-    (r"^(\pL+)[-_/.](\d+)$", r"\1\2"),
 )
+_MARKS = "-_/."
 
 
 def canonical(column: Column) -> pd.Series:
@@ -39,22 +37,25 @@ def canonical(column: Column) -> pd.Series:
     ['7', '7', '7', '7', 'h7', 'h7', '1234', '1.10', '1 12', '']
     """
     text = column.text()
-    if (odd := text.str.contains("[^0-9A-Za-z]")).any():
+    if not is_plain(text):
+        odd = matching(text, r"[^0-9A-Za-z_/-]")
         mended = text[odd]
-        if (foreign := mended.str.contains("[^ -~]")).any():
+        if (foreign := matching(mended, "[^ -~]")).any():
             mended[foreign] = mended[foreign].map(_plain)
         for pattern, instead in _REWRITTEN:
-            mended = _replaced(mended, pattern, instead)
+            mended = replaced(mended, pattern, instead)
         text = text.mask(odd, mended)
-    text = text.str.lower()
-    if text.str.isdecimal().all():  # far quicker than the pattern
-        return text.str.lstrip("0").replace("", "0")
-    return _replaced(text, r"^(\pL*)0+(\d+)$", r"\1\2")
+    return _numbered(text.str.lower())
 
 
-def _replaced(text: pd.Series, pattern: str, instead: str) -> pd.Series:
-    replaced = compute.replace_substring_regex(pa.array(text), pattern, instead)
-    return pd.Series(pd.array(replaced, dtype="str"), index=text.index)
+def _numbered(text: pd.Series) -> pd.Series:
+    """Letters and then a number, without a mark or zeros between. A pattern would be far slower."""
+    before = text.str.rstrip("0123456789")
+    letters = before.str.rstrip(_MARKS)
+    numbered = (letters.str.isalpha() | (before == "")) & (before != text)
+    number = text.str.lstrip("".join({*"".join(letters[numbered].unique()), *_MARKS, "0"}))
+    shortened = letters + number.replace("", "0")
+    return shortened if numbered.all() else text.mask(numbered, shortened)
 
 
 def _plain(text: str) -> str:
@@ -67,16 +68,30 @@ def hashed(columns: Sequence[Column], *, exactly: bool = False) -> np.ndarray:
     """Eight bytes a row, which rows share if their identifiers are the same."""
     hashes = np.zeros(len(columns[0].values), dtype=np.uint64)
     for column in columns:
-        rows, found = pd.factorize(column.values, use_na_sentinel=False)
-        each = Column(column.name, pd.Series(found))
-        text = (each.text() if exactly else canonical(each)).to_numpy(dtype=object)
-        hashes = pd.util.hash_array(hashes) ^ pd.util.hash_array(text, categorize=False)[rows]
+        each, rows = column, np.s_[:]
+        if not column.values.head(
+            1000
+        ).is_unique:  # as in a file of members: each is worked out once
+            rows, found = pd.factorize(column.values, use_na_sentinel=False)
+            each = Column(column.name, pd.Series(found))
+        text = each.text() if exactly else canonical(each)
+        hashes = pd.util.hash_array(hashes) ^ _hashes(text)[rows]
     return hashes
+
+
+def _hashes(text: pd.Series) -> np.ndarray:
+    """Each byte times a random number for its place, summed: pandas would make each cell an object."""
+    data, edges = as_bytes(text)
+    lengths = np.diff(edges)
+    factors = pd.util.hash_array(np.arange(1, lengths.max(initial=0) + 1)) | np.uint64(1)
+    terms = factors.take(np.arange(len(data)) - np.repeat(edges[:-1], lengths))
+    terms *= np.frombuffer(data, np.uint8)
+    return np.diff(np.append(np.uint64(0), terms.cumsum())[edges])
 
 
 def is_empty(text: pd.Series) -> Bools:
     """Blank cells, and what programs write for one."""
-    return _matching(text, r"(?i)^(?:[\s\p{Z}.?-]*|nan|null|none|#?n/a|#[a-z/0]+[!?])$")
+    return matching(text, r"(?i)^(?:[\s\p{Z}.?-]*|nan|null|none|#?n/a|#[a-z/0]+[!?])$")
 
 
 def rounded(column: Column) -> Bools:
@@ -89,13 +104,12 @@ def rounded(column: Column) -> Bools:
     if values.dtype.kind == "f":
         return (values.abs() > 2 ** (24 if values.dtype.itemsize == 4 else 53)).to_numpy(bool)
     text = column.text()
-    lost = text.str.contains(r"^\s*\d(?:[.,]\d*[eE]\+?|[eE]\+)\d+\s*$").to_numpy(bool)
+    if is_plain(text) and not (text.str.len() > 15).any():
+        return np.zeros(len(text), dtype=bool)
+    lost = matching(text, r"^\s*\d(?:[.,]\d*[eE]\+?|[eE]\+)\d+\s*$")
     # A spreadsheet keeps fifteen digits, and writes zeros for the rest.
-    long = text[(text.str.len() > 15).to_numpy(bool)]
-    long = long[long.str.fullmatch(r"[1-9]\d+")]
-    if len(long) >= 10 and long.str.fullmatch(r"\d{15}0+").all():
-        return lost | text.index.isin(long.index)
-    return lost
+    long = matching(text, r"^[1-9]\d{15,}$")
+    return lost | long if long.sum() >= 10 and matching(text[long], r"^\d{15}0+$").all() else lost
 
 
 def is_total(text: pd.Series) -> Bools:
@@ -104,9 +118,4 @@ def is_total(text: pd.Series) -> Bools:
     >>> is_total(pd.Series(["Total ménages", "Sous-total 2", "ИТОГО", "合计", "Sumbe", "H1"]))
     array([ True,  True,  True,  True, False, False])
     """
-    return _matching(text, _TOTAL)
-
-
-def _matching(text: pd.Series, pattern: str) -> Bools:
-    found = compute.match_substring_regex(pa.array(text.astype("str").fillna("")), pattern)
-    return np.array(found, dtype=bool)
+    return matching(text.astype("str"), _TOTAL)

@@ -1,14 +1,14 @@
 """Numbers written as text, with either decimal mark and any usual thousands mark."""
 
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-from pyarrow import compute
 
 from povlib.arrays import Bools, Floats
-from povlib.tables.cells import text_of, western_digits
+from povlib.tables.cells import matching, replaced, text_of, western_digits
 
 Mark = Literal[".", ","]
 
@@ -26,24 +26,18 @@ def _pattern(decimal: Mark) -> str:
     return rf"[+-]?(?:(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?"
 
 
-def _without(text: pd.Series, pattern: str, instead: str = "") -> pd.Series:
-    """By Arrow's own engine: pandas would hand these patterns to Python's, a cell at a time."""
-    replaced = compute.replace_substring_regex(pa.array(text, pa.large_string()), pattern, instead)
-    return pd.Series(pd.array(replaced, dtype="str"), index=text.index)
-
-
 def bare(text: pd.Series) -> pd.Series:
     """Without the spaces, currency signs and typographic minus that surround a number, in 0-9."""
     text = text.astype("str")
-    if text.str.contains(r"[^0-9.,+-]").any():
+    if matching(text, r"[^0-9.,+-]").any():
         foreign = text.str.contains(r"[^\x00-\x7f]")
         text = text.mask(foreign, text[foreign].map(text_of).map(western_digits).astype("str"))
-        text = _without(_without(text, _TRIMMINGS), "−", "-")
+        text = replaced(replaced(text, _TRIMMINGS), "−", "-")
     return text
 
 
 def readable(text: pd.Series, decimal: Mark) -> Bools:
-    return text.str.fullmatch(_pattern(decimal), na=False).to_numpy(dtype=bool)
+    return matching(text, f"^(?:{_pattern(decimal)})$")
 
 
 def evident_mark(text: pd.Series) -> Mark | None:
@@ -64,9 +58,16 @@ def parse(text: pd.Series, decimal: Mark) -> Floats:
     >>> parse(pd.Series(["1.234,5", "1 000", "many"]), ",").tolist()
     [1234.5, 1000.0, nan]
     """
-    digits = _without(text.where(readable(text, decimal)), rf"[^\deE+\-{decimal}]")
+    digits = replaced(text.where(readable(text, decimal)), rf"[^\deE+\-{decimal}]")
     digits = digits.str.replace(",", ".", regex=False)
     return np.array(pa.array(digits, pa.large_string()).cast(pa.float64()), dtype=float)
+
+
+@lru_cache(maxsize=1000)
+def among(words: tuple[str, ...]) -> tuple[float, ...]:
+    """The numbers in a list of codes and words."""
+    coded = [word for word in words if any(map(str.isdigit, word))]
+    return tuple(parse(pd.Series(coded, dtype="str"), ".")) if coded else ()
 
 
 def widened(values: pd.Series) -> Floats:

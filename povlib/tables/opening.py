@@ -45,8 +45,10 @@ _START = 512  # bytes that tell the format
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
-def open_table(source: str | Path | pd.DataFrame, layout: Layout | None = None) -> Table:
-    """A file or a DataFrame, ready to be read whole or in chunks."""
+def open_table(
+    source: str | Path | pd.DataFrame, layout: Layout | None = None, *, streamed: bool = False
+) -> Table:
+    """A file or a DataFrame, ready to be read whole or in chunks; if `streamed`, quicker in chunks."""
     layout = _checked(layout or Layout())
     if isinstance(source, pd.DataFrame):
         _refuse_settings(layout, "DataFrame", "The table")
@@ -54,7 +56,7 @@ def open_table(source: str | Path | pd.DataFrame, layout: Layout | None = None) 
     else:
         path = existing_file(source)
         with damage_reported(path.name):
-            table = _open_file(path, layout)
+            table = _open_file(path, layout, streamed)
     if len(table.names) > limits.COLUMNS:
         raise InputError(
             f"{table.name} has {len(table.names):,} columns; the limit is {limits.COLUMNS:,}. "
@@ -105,7 +107,7 @@ def _is_workbook(path: Path) -> bool:
     return "[Content_Types].xml" in members or "content.xml" in members
 
 
-def _open_file(path: Path, layout: Layout) -> Table:
+def _open_file(path: Path, layout: Layout, streamed: bool = False) -> Table:
     with path.open("rb") as file:
         start = file.read(_START)
     kind = _kind(start)
@@ -123,7 +125,7 @@ def _open_file(path: Path, layout: Layout) -> Table:
     if kind == "CSV":
         from povlib.tables.delimited import open_delimited
 
-        return open_delimited(path, layout)
+        return open_delimited(path, layout, streamed)
     if kind == "Excel":
         from povlib.tables.workbook import open_workbook
 

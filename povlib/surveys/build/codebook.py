@@ -51,7 +51,7 @@ class Decoded:
 
     @property
     def unseen(self) -> int:
-        return int(self.unseen_rows.sum())
+        return int(np.count_nonzero(self.unseen_rows))
 
 
 def decode(coding: Coding, raw: Column | pd.Series) -> Decoded:
@@ -68,8 +68,8 @@ def decode(coding: Coding, raw: Column | pd.Series) -> Decoded:
     if column.unasked is not None and coding.empty is not None:
         values, filled = values.mask(column.unasked), filled - int(column.unasked.sum())
     odd = column.values[unseen].unique()[:10] if unseen.any() else ()
-    missing = int(values.isna().sum() - unseen.sum())
-    return Decoded(values, missing, filled, unseen, tuple(map(text_of, odd)))
+    missing = np.count_nonzero(pd.isna(values.array)) - np.count_nonzero(unseen)
+    return Decoded(values, int(missing), filled, unseen, tuple(map(text_of, odd)))
 
 
 def _quantity(coding: Coding, column: Column) -> tuple[pd.Series, int, Bools]:
