@@ -56,7 +56,8 @@ def odd_numbers(values: Floats) -> list[float]:
 
 
 def _codes_in(values: Floats) -> list[float]:
-    return sorted(filter(is_code, np.unique(values[values == np.floor(values)]).tolist()))
+    whole = np.unique(values[values == np.floor(values)]).tolist()
+    return [number for number in whole if number == 9 or is_code(number)]
 
 
 @dataclass
@@ -96,8 +97,8 @@ class Reader:
     def read(self, column: Column) -> tuple[Decoded, Flags]:
         read, flags = decode(self.coding, column), Flags()
         if (read.unseen or column.value_labels) and not self.coding.option:
-            column, flags = self._by_meaning(column, read.unseen_rows)
-            read = decode(self.coding, column)
+            meant, flags = self._by_meaning(column, read.unseen_rows)
+            read = decode(self.coding, meant)
         self.rows += len(read.values)
         self.counts.update(missing=read.missing, unseen=read.unseen, unread=read.unseen)
         odd = [*self.unseen_answers, *read.unseen_answers]
@@ -161,6 +162,11 @@ class Reader:
             yield from self._other_coding(column, *marked, f"{low:.0f} and {high:.0f}")
         if low >= 0 <= min(self.usual, default=0) and (outside < 0).any():
             yield Doubt.of(column, "is negative", fix, acceptable=True), values < 0
+        for code, label in column.value_labels.items():
+            if not re.search(r"\d", label) and re.fullmatch(r"-?[0-9]+", code):
+                fault = f"is {code}, labelled {label!r}, which may be no number,"
+                fix_it = f"If it means no answer, pass --missing={code}."
+                yield Doubt.of(column, fault, fix_it, acceptable=True), beyond & (values == int(code))
         if self.binary and len(outside):
             yield Doubt.of(column, "is neither 0 nor 1", fix, acceptable=True), beyond
         if low < high:

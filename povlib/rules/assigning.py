@@ -102,6 +102,8 @@ def assign(
     writers = [chosen_writer(path) for path in outputs]
     for path in outputs:
         refuse_to_overwrite(path, rule, *held.paths)
+    if len({Path(path).resolve() for path in outputs}) < len(outputs):
+        raise InputError(f"The payments and the rejects are both named {out}. Rename one.")
     ids = [id] if isinstance(id, str) and id in held else names_in(id)
     ids = ids or held.id or ["id"] * ("id" in held)
     if len(ids) > 1 and (taken := _WRITTEN.intersection(ids)):

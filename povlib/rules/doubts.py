@@ -15,6 +15,7 @@ from povlib.tables.cells import counted, examples, matching
 from povlib.tables.column import Column
 
 _SHOWN = 5
+_ENOUGH = 3000  # rows, to tell a file of people
 
 
 @dataclass(frozen=True)
@@ -90,18 +91,26 @@ def size_flags(
     column: Column, size: Floats, limit: float, bare: Bools, figures: Floats
 ) -> Iterator[tuple[Doubt, Bools]]:
     """`bare` marks the rows with next to no answers. `figures` are alike where answers are."""
-    people = np.cumsum(np.where(bare, 0, np.nan_to_num(size)))
+    running = np.cumsum(np.where(bare, 0, np.nan_to_num(size)))
     rows, sums = np.flatnonzero(bare), np.zeros(len(size), dtype=bool)
-    sums[rows] = (size[rows] == np.diff(people[rows], prepend=0)) & (np.diff(rows, prepend=-1) > 2)
+    sums[rows] = (size[rows] == np.diff(running[rows], prepend=0)) & (np.diff(rows, prepend=-1) > 2)
     yield total(column), sums
     fix = "A household is paid for each member, so correct those, and delete any totals."
     coded = np.isin(size, [*filter(is_code, pd.unique(size[size > max(limit / 2, 70)]))])
     fault = f"is over {limit:g}, or a code for no answer,"
     yield Doubt.of(column, fault, fix, acceptable=True), (size > limit) | coded
     yield Doubt.of(column, "is not a whole number", fix, acceptable=True), size > np.floor(size)
-    fault = "counts the rows that share its answers, as if they were people and not households,"
+    people = repeated_for_members(figures, size)
+    by_size = repeated_for_members(size[:_ENOUGH], size[:_ENOUGH])  # members may answer unlike
+    if max(people.mean(), by_size.mean()) > 0.5:
+        people = size > 1
+    fault = "is repeated once for each member, as if the rows were people and not households,"
     fix = "Each would be paid for all. Keep one row a household, or give the file as a `roster`."
-    yield Doubt.of(column, fault, fix, acceptable=True), repeated_for_members(figures, size)
+    yield Doubt.of(column, fault, fix, acceptable=True), people
+
+
+def named(ids: pd.DataFrame) -> list[str]:
+    return [*dict.fromkeys(" / ".join(map(str, row)) for row in ids.itertuples(index=False))]
 
 
 def described(found: Iterable[tuple[Doubt, pd.DataFrame]]) -> list[str]:
@@ -114,7 +123,7 @@ def described(found: Iterable[tuple[Doubt, pd.DataFrame]]) -> list[str]:
     lines = []
     for doubt, rows in list(first.items())[: 2 * _SHOWN]:
         numbers = ", ".join(f"{row:,}" for row in rows.index[:_SHOWN])
-        ids = examples(rows.astype("str").agg(" / ".join, axis="columns").unique(), _SHOWN)
+        ids = examples(named(rows), _SHOWN)
         lines.append(
             f"{doubt.fault} in {counted(counts[doubt], 'row')}: {ids} (data "
             f"row{'s' * (len(rows) > 1)} {numbers}{', ...' * (len(rows) > _SHOWN)}). {doubt.fix}"

@@ -15,7 +15,7 @@ from povlib.rules.recipes import Columns, Dealt
 from povlib.rules.spool import Spool, ahead
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.joining import Joined
-from povlib.surveys.build.recipes import ModuleRecipe, Recipes
+from povlib.surveys.build.recipes import ModuleRecipe, Recipe, Recipes
 from povlib.surveys.build.tally import Summary
 from povlib.surveys.describe.sources import Located
 from povlib.surveys.describe.study import ROSTER, File, Module, Study
@@ -24,6 +24,7 @@ from povlib.tables.column import Column
 from povlib.tables.opening import open_table
 from povlib.tables.table import Layout, Table, loose
 
+LISTED = "\0listed"  # built beside the predictors: the members that the roster lists
 # A registry's YAML file is read as a study's, which must say this.
 _NO_CONSUMPTION = {"column": "", "per": "person", "period": "day", "unit": "local"}
 
@@ -165,9 +166,11 @@ class _Folder:
                 "files as the survey's were, or list them in a YAML file."
             )
         modules = {name: one for name in recipes.modules if (one := self._module(name))}
+        members = {LISTED: Recipe(module=ROSTER, how="count")}
+        wanted = (recipes.predictors | members).items()
         followed = {
             "modules": {name: self._recipe(name, one.file) for name, one in modules.items()},
-            "predictors": {n: r for n, r in recipes.predictors.items() if r.module in modules},
+            "predictors": {n: r for n, r in wanted if r.module in modules},
         }
         recipes, others = recipes.model_copy(update=followed), [*filter(None, others)]
         held = Holdings(main.table, recipes, others, modules, self.paths, self.absent)

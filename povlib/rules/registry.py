@@ -13,7 +13,7 @@ from povlib.rules import doubts, drift
 from povlib.rules.answers import Reader
 from povlib.rules.doubts import Doubt, Flags
 from povlib.rules.formula import Scored
-from povlib.rules.holdings import Holdings
+from povlib.rules.holdings import LISTED, Holdings
 from povlib.rules.recipes import Columns
 from povlib.rules.schema import Question, RuleFile
 from povlib.rules.spool import Spool
@@ -60,6 +60,8 @@ class Registry:
     module_readers: dict[tuple[str, str], Reader] = field(default_factory=dict)
     profiles: dict[str, Ints] = field(default_factory=dict)
     rows: int = 0
+    miscounted: int = 0  # households whose size is not the number of their rows in the roster
+    first_miscounted: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         """Every column is looked for before any row is read."""
@@ -165,6 +167,10 @@ class Registry:
         groups = {name: _group(answers, chunk, name, self.columns) for name in self.by}
         hashes = hashed(ids, exactly=exactly) if ids else np.empty(0, np.uint64)
         frame = pd.DataFrame(written or {"id": numbers}).set_axis(numbers)
+        if self.size and LISTED in chunk:
+            differ = np.flatnonzero(np.abs(chunk[LISTED].values.to_numpy() - size) > 0)
+            self.miscounted += len(differ)
+            self.first_miscounted = [*self.first_miscounted, *doubts.named(frame.iloc[differ[:6]])][:6]
         return Part(frame, groups, scored, flags, hashes)
 
     def _answers(

@@ -94,6 +94,12 @@ class Totals:
                 f"{source.size} is not a positive number in {counted(self.without_size, 'row')}. "
                 "There `household_transfer` is empty, and is left out of the totals."
             )
+        if source.miscounted:
+            yield (
+                f"{source.size} is not the number of members in the roster for "
+                f"{counted(source.miscounted, 'household')}: {examples(source.first_miscounted)}. "
+                f"They are paid by {source.size}, so check it, and the roster for repeats."
+            )
         yield from source.held.warnings
         for column, reader in readers:
             yield from _frequent_fallbacks(column, reader, surveyed)

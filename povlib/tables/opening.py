@@ -48,7 +48,7 @@ _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "s
 def open_table(
     source: str | Path | pd.DataFrame, layout: Layout | None = None, *, streamed: bool = False
 ) -> Table:
-    """A file or a DataFrame, ready to be read whole or in chunks; if `streamed`, quicker in chunks."""
+    """A file or a DataFrame, ready to be read whole or in chunks. `streamed` favours chunks."""
     layout = _checked(layout or Layout())
     if isinstance(source, pd.DataFrame):
         _refuse_settings(layout, "DataFrame", "The table")

@@ -230,7 +230,7 @@ def test_sheets(tmp_path):
         pd.DataFrame({"Read me": ["first"]}).to_excel(book, sheet_name="Cover", index=False)
         SMALL.to_excel(book, sheet_name="Urban", index=False)
     pd.testing.assert_frame_equal(read_back(path), SMALL)
-    with pd.ExcelWriter(path, mode="a") as book:
+    with pd.ExcelWriter(path, mode="a", engine="openpyxl") as book:
         SMALL[:1].to_excel(book, sheet_name="Rural", index=False)
     with pytest.raises(InputError, match=r"'Urban', 'Rural'.*--sheet"):
         read_back(path)
