@@ -4,6 +4,7 @@ import errno
 import io
 import itertools
 import os
+import warnings
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -49,6 +50,13 @@ def rule_and_scorecard(folder, edition):
     fitted(edition).save(folder / "rule.json", scorecard=folder / "card.xlsx")
 
 
+def payments_and_rejects(folder, edition):
+    registry = povlib.simulate(30).predictors.assign(id=[0, 0, *range(edition, edition + 28)])
+    files = {"out": folder / "paid.csv", "rejects": folder / "rejects.parquet"}
+    with warnings.catch_warnings(action="ignore"):
+        povlib.assign(fitted(1), registry, **files)
+
+
 def report(folder, edition):
     """The drawing is slow and touches no file, so it is left out."""
     results = povlib.Results(RESULTS.summary, {"costs": RESULTS["costs"]})
@@ -63,6 +71,7 @@ def finished_run(folder, edition):
 
 
 WRITERS = [one_file, two_files, nested_folder, rule_alone, rule_and_scorecard, report, finished_run]
+WRITERS += [payments_and_rejects]
 
 
 def contents(folder):

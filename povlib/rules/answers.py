@@ -13,7 +13,7 @@ from povlib.arrays import Bools, Floats
 from povlib.rules.doubts import Doubt, Flags
 from povlib.surveys.build.codebook import Coding, Decoded, decode
 from povlib.surveys.build.questions import means_no_answer
-from povlib.surveys.check.suspects import is_code, missing_codes
+from povlib.surveys.check.suspects import odd_numbers, possible_codes
 from povlib.tables.cells import YES_NO, distinct, examples, spelling, spread, text_of
 from povlib.tables.column import Column
 
@@ -42,24 +42,6 @@ def code_and_label(text: str) -> tuple[str, str]:
     return (found["code"], found["label"]) if found else ("", text)
 
 
-def odd_numbers(values: Floats) -> list[float]:
-    """The codes that stand apart from the numbers of about their size, as -99 or 999 would.
-
-    >>> odd_numbers(np.array([1, 2, 5, 98, 4000.0])), odd_numbers(np.array([1, 60, 98.0]))
-    ([98.0], [])
-    """
-    return [
-        code
-        for code in _codes_in(values)
-        if text_of(code) in missing_codes(values[np.abs(values) <= 2 * abs(code) + 10])
-    ]
-
-
-def _codes_in(values: Floats) -> list[float]:
-    whole = np.unique(values[values == np.floor(values)]).tolist()
-    return [number for number in whole if number == 9 or is_code(number)]
-
-
 @dataclass
 class Reader:
     """One column of a registry, a part at a time, with a count of each fallback.
@@ -73,6 +55,7 @@ class Reader:
     usual: Collection[float] = ()  # odd numbers that the survey held too
     binary: bool = False
     pointless: Collection[str] = ()  # categories that the survey named, but never met
+    far: tuple[float, float] | None = None  # most numbers beyond these are in another unit
     rows: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     unseen_answers: list[str] = field(default_factory=list)
@@ -81,6 +64,8 @@ class Reader:
 
     def __post_init__(self) -> None:
         """A survey's own "2 = Non" is also known as 2 and as Non."""
+        if self.range and (margin := (self.range[1] - self.range[0]) / 2):
+            self.far = self.range[0] - margin, self.range[1] + margin
         named = self.coding.categories
         parts = {name: code_and_label(name) for name, codes in named.items() if not codes}
         words = Counter(word for name in named for word in parts.get(name, (name, *named[name])))
@@ -127,7 +112,7 @@ class Reader:
         two_codes = len(self._codes) in (0, 2)
         found: dict[float | str, bool] = {
             "unread": counts["unread"] > most and not (one_new_place and self.coding.categories),
-            "unit": counts["out_of_range"] > max((self.rows - counts["nothing"]) / 2, _FEW),
+            "unit": counts["far"] > max(counts["given"] / 2, _FEW),
             "shifted": shifted,
             "mixed": two_codes and counts["above"] + counts["below"] > 3 + 0.1 * self.rows,
         }
@@ -143,7 +128,7 @@ class Reader:
         low, high = self.range or (np.inf, -np.inf)
         beyond = (values < low) | (values > high)
         outside = values[beyond]
-        codes = [code for code in _codes_in(outside) if code not in self.usual]
+        codes = [code for code in possible_codes(outside) if code not in self.usual]
         if codes and len(self._tails) < _MOST_KEPT:
             self._tails = np.append(self._tails, values[beyond | (values > 0.85 * high)])
         else:
@@ -152,26 +137,43 @@ class Reader:
             fault = f"is {code:.0f}, which looks like a code for no answer,"
             fix = f"If it is, pass --missing={code:.0f}."
             yield self._wait(column, fault, fix, code), values == code
-        if self.range is None:
-            return
-        self.counts["out_of_range"] += len(outside)
-        self.counts["nothing"] += np.count_nonzero(values == 0) + np.count_nonzero(np.isnan(values))
+        if self.range:
+            self.counts["out_of_range"] += len(outside)
+            yield from self._out_of_range(column, values, beyond)
+        if self.far:
+            given = (values > 0) | (values < 0)
+            far = (outside != 0) & ((outside < self.far[0]) | (outside > self.far[1]))
+            self.counts.update(given=np.count_nonzero(given), far=np.count_nonzero(far))
+            fault = "is in doubt, since most of that column is far from the survey's numbers,"
+            usual = (
+                "{:g} to {:g}".format(*self.range) if self.range else f"up to {self.far[1] / 2:g}"
+            )
+            yield (
+                self._wait(column, fault, f"Check its unit: those were mostly {usual}.", "unit"),
+                given,
+            )
+
+    def _out_of_range(
+        self, column: Column, values: Floats, beyond: Bools
+    ) -> Iterator[tuple[Doubt, Bools]]:
+        assert self.range is not None
+        low, high = self.range
         fix = "Correct it, or list any code for no answer with --missing."
         if self.range in ((0, 1), (1, 2)):
             marked = (values == number for number in (low - 1, low, high, high + 1))
             yield from self._other_coding(column, *marked, f"{low:.0f} and {high:.0f}")
-        if low >= 0 <= min(self.usual, default=0) and (outside < 0).any():
+        if low >= 0 <= min(self.usual, default=0) and (values[beyond] < 0).any():
             yield Doubt.of(column, "is negative", fix, acceptable=True), values < 0
         for code, label in column.value_labels.items():
             if not re.search(r"\d", label) and re.fullmatch(r"-?[0-9]+", code):
                 fault = f"is {code}, labelled {label!r}, which may be no number,"
                 fix_it = f"If it means no answer, pass --missing={code}."
-                yield Doubt.of(column, fault, fix_it, acceptable=True), beyond & (values == int(code))
-        if self.binary and len(outside):
+                yield (
+                    Doubt.of(column, fault, fix_it, acceptable=True),
+                    beyond & (values == int(code)),
+                )
+        if self.binary and beyond.any():
             yield Doubt.of(column, "is neither 0 nor 1", fix, acceptable=True), beyond
-        if low < high:
-            fault = f"is mostly outside the survey's range, {low:g} to {high:g}, so is doubted"
-            yield self._wait(column, fault, "Check its unit.", "unit"), np.abs(values) > 0
 
     def _odd_codes(self, column: Column, read: Decoded) -> Iterator[tuple[Doubt, Bools]]:
         low, high = min(self._codes), max(self._codes)

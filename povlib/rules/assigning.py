@@ -1,11 +1,10 @@
 """Apply a rule to a registry of any length, in memory that barely grows with it."""
 
 import math
-import tempfile
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +27,6 @@ from povlib.surveys.reading import names_in
 from povlib.tables.numbers import Mark
 from povlib.tables.table import Layout
 
-_SPOOL_IN_MEMORY = 32_000_000
 _WRITTEN = {"transfer", "household_transfer", "monthly_local", "household_monthly_local", "reason"}
 
 
@@ -102,8 +100,6 @@ def assign(
     writers = [chosen_writer(path) for path in outputs]
     for path in outputs:
         refuse_to_overwrite(path, rule, *held.paths)
-    if len({Path(path).resolve() for path in outputs}) < len(outputs):
-        raise InputError(f"The payments and the rejects are both named {out}. Rename one.")
     ids = [id] if isinstance(id, str) and id in held else names_in(id)
     ids = ids or held.id or ["id"] * ("id" in held)
     if len(ids) > 1 and (taken := _WRITTEN.intersection(ids)):
@@ -115,24 +111,22 @@ def assign(
     missing = (*names_in(missing), *held.missing)
     source = Registry(held, file, ids, size, names_in(by), missing, names_in(accept), needs_sizes)
 
-    with all_or_none(), ExitStack() as stack:
-        drafts = [stack.enter_context(whole_file(path)) for path in outputs]
-        # Beside the output, since the system's temporary folder may itself be in memory.
-        folder = str(Path(outputs[0]).parent) if outputs else None
-        scratch = tempfile.SpooledTemporaryFile(_SPOOL_IN_MEMORY, dir=folder)  # noqa: SIM115
-        spool = Spool(stack.enter_context(scratch))
-        source.read(spool)
-        unpaid = _settle_doubts(source, spool, set_aside=rejects is not None)
-        level = file.formula.level if budget is None else _level(source, spool, budget)
-        totals, notes = Totals(source), list[str]()
-        payments = stack.enter_context(closing(ahead(_payments(totals, spool, level, rate))))
-        if out is None:
-            result = pd.concat(payments)
-        else:
-            notes += writers[0](payments, drafts[0])
+    totals, notes = Totals(source), list[str]()
+    # Beside the output, since the system's temporary folder may itself be in memory.
+    with all_or_none(), closing(Spool(None if out is None else Path(out).parent)) as spool:
+        with nullcontext() if out is None else whole_file(out) as draft:
+            source.read(spool)
+            unpaid = _settle_doubts(source, spool, set_aside=rejects is not None)
+            level = file.formula.level if budget is None else _level(source, spool, budget)
+            with closing(ahead(_payments(totals, spool, level, rate))) as payments:
+                if draft is None:
+                    result = pd.concat(payments)
+                else:
+                    notes += writers[0](payments, draft)
         if rejects is not None:
-            notes += writers[-1](_rejected(source, spool), drafts[-1])
-        summary = _summary(totals, budget, level, rate, notes)
+            with whole_file(rejects) as draft:
+                notes += writers[-1](_rejected(source, spool), draft)
+    summary = _summary(totals, budget, level, rate, notes)
     summary["warnings"][:0] = unpaid
     for warning in summary["warnings"]:
         warnings.warn(warning, stacklevel=2)

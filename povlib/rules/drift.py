@@ -9,9 +9,9 @@ from povlib import formats
 from povlib.arrays import Floats, Ints
 from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
 from povlib.learners.terms import is_category
-from povlib.rules.answers import odd_numbers
 from povlib.rules.learning import blurred
 from povlib.rules.schema import Profile, Question
+from povlib.surveys.check.suspects import odd_numbers
 
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _UNLIKE = 0.15  # the share of households that would have to answer otherwise, beyond chance

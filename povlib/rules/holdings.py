@@ -15,7 +15,7 @@ from povlib.rules.recipes import Columns, Dealt
 from povlib.rules.spool import Spool, ahead
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.joining import Joined
-from povlib.surveys.build.recipes import ModuleRecipe, Recipe, Recipes
+from povlib.surveys.build.recipes import Extent, ModuleRecipe, Recipe, Recipes
 from povlib.surveys.build.tally import Summary
 from povlib.surveys.describe.sources import Located
 from povlib.surveys.describe.study import ROSTER, File, Module, Study
@@ -62,7 +62,7 @@ class Holdings:
         self,
         names: Collection[str],
         verbatim: Collection[str],
-        reader: Callable[[Coding, Column], Reader],
+        reader: Callable[[Coding, Column, Extent | None], Reader],
         spool: Spool,
         *,
         exactly: bool,

@@ -18,6 +18,7 @@ from povlib.rules.doubts import Doubt, Flags, repeats
 from povlib.rules.spool import Spool, ahead
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.joining import Joined, comparable
+from povlib.surveys.build.recipes import Extent
 from povlib.surveys.build.tally import Summary
 from povlib.surveys.describe.study import SameRows
 from povlib.tables.cells import counted, examples
@@ -154,7 +155,7 @@ class Module:
     summary: Summary
     dealt: Dealt
     joins: list[Dealt]
-    reader: Callable[[Coding, Column], Reader]
+    reader: Callable[[Coding, Column, Extent | None], Reader]
 
     def answers(self, batch: int, households: Columns) -> tuple[Columns, Flags]:
         keys = [households[key] for key in self.dealt.source.keys]
@@ -171,7 +172,8 @@ class Module:
             stated = getattr(self.dealt.source.file, "missing", {})  # by a YAML file
             codes = (*coding.missing, *stated.get("*", ()), *stated.get(coding.column, ()))
             coding = coding.model_copy(update={"missing": codes})
-            decoded, doubted = self.reader(coding, column).read(column)
+            extent = self.summary.module.numbers.get(coding.column)
+            decoded, doubted = self.reader(coding, column, extent).read(column)
             mark(doubted, whose)
             return decoded.values
 

@@ -18,6 +18,7 @@ from povlib.rules.recipes import Columns
 from povlib.rules.schema import Question, RuleFile
 from povlib.rules.spool import Spool
 from povlib.surveys.build.codebook import Coding
+from povlib.surveys.build.recipes import Extent
 from povlib.tables.cells import counted, distinct, spread, text_of
 from povlib.tables.column import Column
 from povlib.tables.identifiers import hashed, is_total
@@ -139,11 +140,13 @@ class Registry:
     def _accepts(self, name: str) -> bool:
         return loose(name) in map(loose, self.accepted)
 
-    def _module_reader(self, coding: Coding, column: Column) -> Reader:
+    def _module_reader(self, coding: Coding, column: Column, extent: Extent | None) -> Reader:
         key = f"{column.file}: {column.name}", repr(coding)
         if key not in self.module_readers:
-            accepted = self._accepts(column.name)
-            self.module_readers[key] = Reader(_also_missing(coding, self.missing), accepted)
+            reader = Reader(_also_missing(coding, self.missing), self._accepts(column.name))
+            if extent:
+                reader.usual, reader.far = extent.odd, (-np.inf, 2 * extent.large)
+            self.module_readers[key] = reader
         return self.module_readers[key]
 
     def _part(self, chunk: Columns, joining: Flags, exactly: bool) -> Part:
@@ -170,7 +173,9 @@ class Registry:
         if self.size and LISTED in chunk:
             differ = np.flatnonzero(np.abs(chunk[LISTED].values.to_numpy() - size) > 0)
             self.miscounted += len(differ)
-            self.first_miscounted = [*self.first_miscounted, *doubts.named(frame.iloc[differ[:6]])][:6]
+            self.first_miscounted = [*self.first_miscounted, *doubts.named(frame.iloc[differ[:6]])][
+                :6
+            ]
         return Part(frame, groups, scored, flags, hashes)
 
     def _answers(

@@ -4,9 +4,10 @@ import pickle
 from collections import defaultdict
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from tempfile import SpooledTemporaryFile
+from typing import Any, TypeVar
 
 import pandas as pd
 import pyarrow as pa
@@ -19,6 +20,7 @@ Item = TypeVar("Item")
 # Writes the frames as one table, and returns notes for the user.
 Writer = Callable[[Iterable[pd.DataFrame], Path], list[str]]
 
+_IN_MEMORY = 32_000_000  # bytes
 _OTHER_FORMATS = {".xlsx", ".xls", ".dta", ".sav", ".json", ".gz", ".zip", ".bz2", ".xz", ".tsv"}
 
 
@@ -34,8 +36,8 @@ def ahead(items: Iterator[Item]) -> Generator[Item]:
 class Spool:
     """Lists that are kept in a scratch file of this process's own, and not in memory."""
 
-    def __init__(self, file: IO[bytes]) -> None:
-        self._file = file
+    def __init__(self, folder: Path | None) -> None:
+        self._file = SpooledTemporaryFile(_IN_MEMORY, dir=folder and str(folder))  # noqa: SIM115
         self._starts: dict[Hashable, list[int]] = defaultdict(list)
 
     def put(self, key: Hashable, item: object) -> None:
@@ -46,6 +48,10 @@ class Spool:
         for start in self._starts[key]:
             self._file.seek(start)
             yield pickle.load(self._file)
+
+    def close(self) -> None:
+        with suppress(OSError):  # on a full disk, of which the user has been told
+            self._file.close()
 
 
 def chosen_writer(out: str | Path) -> Writer:

@@ -10,7 +10,7 @@ import pytest
 
 import povlib
 from povlib import InputError
-from povlib.rules import assigning
+from povlib.rules import spool
 from povlib.tables import delimited
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -45,7 +45,7 @@ def test_streaming_in_small_parts_changes_nothing(
     registry["id"] = ["NA", "a,b", 'say "x"', " 7 b", "7c", "+22890", "1e5", "é", *registry["id"][8:]]
     registry.to_csv(tmp_path / "r.csv", index=False)
     monkeypatch.setattr(delimited, "_BLOCK", 9000)
-    monkeypatch.setattr(assigning, "_SPOOL_IN_MEMORY", 9000)
+    monkeypatch.setattr(spool, "_IN_MEMORY", 9000)
     summary = povlib.assign(rule, tmp_path / "r.csv", budget=budget, out=tmp_path / out)
     paid, whole = read_back(tmp_path / out), povlib.assign(rule, registry, budget=budget)
     assert paid["id"].tolist() == registry["id"].tolist()

@@ -1,4 +1,4 @@
-"""No wrong payment: each fault of a registry is read rightly, or stops the run and names its rows."""
+"""Each fault of a registry is read rightly, or stops the run and names its rows."""
 
 import numpy as np
 import pandas as pd
@@ -159,7 +159,9 @@ def test_no_member_of_a_file_of_people_is_paid_for_the_others(fitted, clean, tmp
     [
         lambda t: t.assign(television=t["television"].map({1: "1 = Oui", 0: "2 = Non"})),
         lambda t: t.assign(television=t["television"].map({1: "Yes (2)", 0: "No (1)"})),
-        lambda t: t.assign(roof=t["roof"].map({r: f"{9 - n}. {r.upper()}" for n, r in ROOFS.items()})),
+        lambda t: t.assign(
+            roof=t["roof"].map({r: f"{9 - n}. {r.upper()}" for n, r in ROOFS.items()})
+        ),
         lambda t: t.assign(walls=t["walls"].map({1: "1 - mud", 2: "2 - wood", 3: "3 - brick"})),
         lambda t: t.assign(rooms=t["rooms"].map(lambda n: chr(0x660 + int(n)) if n < 10 else n)),
         lambda t: t.rename(columns={"roof": "dwelling/roof", "rooms": "dwelling/rooms"}),
@@ -179,7 +181,9 @@ def test_labels_come_before_codes(rule, clean, tmp_path, kind):
     coded.loc[:9, ["rooms", "roof", "television"]] = 8
     labels = {"television": {1: "Oui", 2: "Non"}, "roof": roofs, "rooms": {}}
     labels = {name: named | {8: "Ne sait pas"} for name, named in labels.items()}
-    getattr(pyreadstat, f"write_{kind}")(coded, tmp_path / f"r.{kind}", variable_value_labels=labels)
+    getattr(pyreadstat, f"write_{kind}")(
+        coded, tmp_path / f"r.{kind}", variable_value_labels=labels
+    )
     blank = clean.astype({"television": float})
     blank.loc[:9, list(labels)] = np.nan
     assert paid(rule, tmp_path / f"r.{kind}") == paid(rule, blank)
@@ -200,7 +204,9 @@ def test_a_code_whose_label_changed_is_in_doubt(surveyed, clean, tmp_path):
 
     survey = written(surveyed, "s.sav", {1: "Mud", 2: "Wood", 3: "Brick"})
     rule = povlib.fit(survey, consumption="consumption", size="members", predictors="walls")
-    assert paid(rule, written(clean, "a.sav", {1: "mud", 2: "Woods", 3: "Brick"})) == paid(rule, clean)
+    assert paid(rule, written(clean, "a.sav", {1: "mud", 2: "Woods", 3: "Brick"})) == paid(
+        rule, clean
+    )
     with pytest.raises(InputError, match=r"meant something else.*'2 = Marble'"):
         paid(rule, written(clean, "b.sav", {1: "Mud", 2: "Marble", 3: "Brick"}))
 
@@ -258,7 +264,7 @@ def test_identifiers_of_several_columns_are_each_written(fitted, clean):
     result = povlib.assign(fitted, parts, id="village,hh")
     assert result[["village", "hh"]].equals(parts[["village", "hh"]])
     assert result["household_transfer"].tolist() == paid(fitted, clean)
-    with pytest.raises(InputError, match="'village' and 'hh' repeats.*'0 / 3'"):
+    with pytest.raises(InputError, match=r"'village' and 'hh' repeats.*'0 / 3'"):
         povlib.assign(fitted, pd.concat([parts, parts[3:4]]), id=["village", "hh"])
 
 

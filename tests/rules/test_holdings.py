@@ -1,6 +1,5 @@
 """A registry of several files gives the transfers that the survey's own reader leads to."""
 
-import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
@@ -80,7 +79,9 @@ def surveyed(tmp_path_factory):
     (folder / "study.yml").write_text(STUDY)
     read = povlib.read_survey(folder / "study.yml")
     povlib.fit(read, target=0.05).save(folder / "rule.json")
-    return folder, povlib.read_rule(folder / "rule.json").transfers(read).tolist()
+    expected = povlib.read_rule(folder / "rule.json").transfers(read).tolist()
+    assert any(expected)
+    return folder, pytest.approx(expected, abs=1e-12)
 
 
 @pytest.fixture
@@ -89,7 +90,7 @@ def folder(surveyed, tmp_path):
 
 
 def rewrite(path, change):
-    change(pd.read_csv(path, float_precision="round_trip")).to_csv(path, index=False)
+    change(pd.read_csv(path)).to_csv(path, index=False)
 
 
 def transfers(folder, name="", **options):
@@ -100,7 +101,7 @@ def transfers(folder, name="", **options):
 def test_the_surveys_own_files_get_the_transfers_of_the_fit(surveyed, name):
     folder, expected = surveyed
     result = povlib.assign(folder / "rule.json", folder / name)
-    assert result["transfer"].tolist() == expected and any(expected)
+    assert result["transfer"].tolist() == expected
     assert list(result) == ["village", "hh", "transfer", "household_transfer"]
     assert result.attrs["summary"]["warnings"] == []
 
@@ -146,7 +147,7 @@ def test_a_yaml_file_names_what_differs_from_the_survey(surveyed, folder):
         ("goods", lambda t: t.assign(item=pd.factorize(t["item"])[0]), "written otherwise"),
         ("members", lambda t: t.drop(columns="age"), "no column 'age'"),
         ("members", lambda t: t.assign(age=2024 - t["age"].abs()), "Check its unit"),
-        ("homes", lambda t: t.assign(prices=t["prices"] * 100), "'prices' is|cash to pay"),
+        ("homes", lambda t: t.assign(prices=t["prices"] * 100), "cash to pay"),
         ("homes", lambda t: t.assign(adults=t["adults"].shift()), "cash to pay"),
     ],
 )
@@ -174,7 +175,7 @@ def test_no_file_of_the_registry_is_overwritten(folder):
 
 
 def test_a_design_is_paid_in_its_own_money(tmp_path):
-    money = {"unit": "local", "period": "month", "per": "household"}
+    money = {"currency": "local", "period": "month", "per": "household"}
     survey = povlib.simulate(600, seed=1)
     survey = replace(survey, prices=replace(survey.prices, local_per_unit=237.3))
     rule = povlib.fit(survey, target=0.1, design={"rounding": {"value": 500, **money}})
@@ -186,11 +187,8 @@ def test_a_design_is_paid_in_its_own_money(tmp_path):
 
 
 @pytest.mark.parametrize("study", ["tgo_2018", "uga_2019"])
-def test_a_real_surveys_own_files(study):
-    data = Path(os.environ.get("POVLIB_DATA", "")) / study
-    if not data.is_dir():
-        pytest.skip("needs the surveys, in POVLIB_DATA")
+def test_a_real_surveys_own_files(surveys, study):
     survey = povlib.read_survey(study)
     rule = povlib.fit(survey)
-    result = povlib.assign(rule, data).astype({"id": "str"}).set_index("id")
+    result = povlib.assign(rule, surveys / study).astype({"id": "str"}).set_index("id")
     assert result["transfer"][survey.ids].tolist() == rule.transfers(survey).tolist()

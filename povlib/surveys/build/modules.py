@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,10 +13,10 @@ from povlib.errors import InputError
 from povlib.surveys.build import joining
 from povlib.surveys.build.codebook import Coding, decode
 from povlib.surveys.build.questions import coding_of
-from povlib.surveys.build.recipes import Condition, ModuleRecipe, Recipe, Recipes
+from povlib.surveys.build.recipes import Condition, Extent, ModuleRecipe, Recipe, Recipes
 from povlib.surveys.build.tally import Rows, Summary
 from povlib.surveys.check.people import roster_notes
-from povlib.surveys.check.suspects import code_note
+from povlib.surveys.check.suspects import code_note, odd_numbers
 from povlib.surveys.describe.study import ROSTER, Conditions, Module, Question, Study
 from povlib.tables import limits
 from povlib.tables.cells import YES_NO, counted, examples, spelling
@@ -66,10 +66,10 @@ def summarise(
     asked = [one for label, q in questions.items() for one in writer.recipes(label, q, group >= 0)]
     refuse_twins([predictor for predictor, *_ in asked], study.name)
     file = study.written(module) | {"shared": shared}
-    recipes = Recipes(
-        modules={name: ModuleRecipe(file=file, where=writer.where, answers=writer.answers)},
-        predictors={predictor: recipe for predictor, _, _, recipe in asked},
-    )
+    predictors = {predictor: recipe for predictor, _, _, recipe in asked}
+    numbers = dict(_extents(rows, predictors.values()))
+    whole = ModuleRecipe(file=file, where=writer.where, answers=writer.answers, numbers=numbers)
+    recipes = Recipes(modules={name: whole}, predictors=predictors)
     summary = Summary(recipes, name)
     tally = summary.tally(rows, group, int(place.max()) + 2)[place]  # the last row is nobody's
     columns, answers = summary.finish(tally), {}
@@ -83,6 +83,20 @@ def summarise(
             _settle_disputes(summary.disputed(tally, predictor), raw, predictor, notes)
         answers[predictor] = Answer(question, column, asked_as)
     return answers, recipes, keep
+
+
+def _extents(
+    rows: Mapping[str, Column], recipes: Collection[Recipe]
+) -> Iterator[tuple[str, Extent]]:
+    bounds = [one for r in recipes for one in r.where if (one.min, one.max) != (None, None)]
+    amounts = [r.answer for r in recipes if r.answer and r.answer.kind == "quantity"]
+    for name, missing in (
+        {a.column: a.missing for a in amounts} | {b.column: b.missing for b in bounds}
+    ).items():
+        values = rows[name].numbers(missing)[0]
+        if (values > 0).any():
+            large = float(f"{np.quantile(values[values > 0], 0.95):.2g}")
+            yield name, Extent(large=large, odd=tuple(odd_numbers(values)))
 
 
 def item_name(name: str, item: str) -> str:

@@ -39,10 +39,18 @@ class Recipe(_Record):
         return self
 
 
+class Extent(_Record):
+    """A module's column of numbers as the survey held it, to hold a registry's against."""
+
+    large: float  # about its 95th percentile
+    odd: tuple[float, ...] = ()  # numbers that look like codes
+
+
 class ModuleRecipe(_Record):
     file: dict[str, Any]  # as a study writes it: path, keys, unmatched, join and layout
     where: tuple[Condition, ...] = ()  # the rows that count at all
     answers: dict[str, Coding] = {}  # the columns whose categories the conditions name
+    numbers: dict[str, Extent] = {}
 
 
 class Recipes(_Record):

@@ -69,6 +69,24 @@ def missing_codes(values: Floats) -> dict[str, int]:
     return codes
 
 
+def odd_numbers(values: Floats) -> list[float]:
+    """The codes that stand apart from the numbers of about their size, as -99 or 999 would.
+
+    >>> odd_numbers(np.array([1, 2, 5, 98, 4000.0])), odd_numbers(np.array([1, 60, 98.0]))
+    ([98.0], [])
+    """
+    return [
+        code
+        for code in possible_codes(values)
+        if text_of(code) in missing_codes(values[np.abs(values) <= 2 * abs(code) + 10])
+    ]
+
+
+def possible_codes(values: Floats) -> list[float]:
+    whole = np.unique(values[values == np.floor(values)]).tolist()
+    return [number for number in whole if number == 9 or is_code(number)]
+
+
 def code_note(name: str, values: Floats) -> Iterator[str]:
     if codes := missing_codes(values):
         found = listing([f"{code} in {counted(count, 'row')}" for code, count in codes.items()])
