@@ -1,4 +1,7 @@
-"""What an analyst would otherwise reach for, each as a povlib learner."""
+"""What an analyst would otherwise reach for, each as a povlib learner.
+
+Boosted trees are not here: tuned, they took longer than the forest and cost more at low targets.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -58,40 +61,6 @@ def plain_ridge(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
         return ridge.predict(term_matrix(terms, predictors).T)[:, None] + shifts
 
     return LogQuantiles(levels, predict, training.line)
-
-
-def lightgbm_quantiles(training: Survey, needs: Needs, seed: int) -> LogQuantiles:
-    """One booster a level. Leaves, leaf size and rounds are tuned on held-out clusters."""
-    import lightgbm
-
-    encode, x, y = _encoded(training)
-    held = inner_folds(training, seed) == 0
-    fixed = {"objective": "quantile", "learning_rate": 0.06, "feature_fraction": 0.5, "seed": seed}
-    fixed |= {"verbose": -1, "num_threads": 1}
-
-    def stopped_early(setting: dict[str, float]) -> lightgbm.Booster:
-        taught = lightgbm.Dataset(x[~held], y[~held])
-        checks = {"valid_sets": [taught.create_valid(x[held], y[held])]}
-        stop = [lightgbm.early_stopping(60, verbose=False)]
-        return lightgbm.train(fixed | setting, taught, 2000, callbacks=stop, **checks)
-
-    def error(setting: dict[str, float]) -> float:
-        boosters = [stopped_early(setting | {"alpha": level}) for level in _TUNING_LEVELS]
-        return sum(np.log(booster.best_score["valid_0"]["quantile"]) for booster in boosters)
-
-    grid = product((2, 4, 16), (20, 100))
-    best = min(({"num_leaves": a, "min_data_in_leaf": b} for a, b in grid), key=error)
-    boosters = []
-    for level in LEVELS:
-        setting = best | {"alpha": level}
-        rounds = stopped_early(setting).best_iteration
-        boosters.append(lightgbm.train(fixed | setting, lightgbm.Dataset(x, y), rounds))
-
-    def predict(predictors: pd.DataFrame) -> Floats:
-        x = encode(predictors)
-        return np.column_stack([booster.predict(x) for booster in boosters])
-
-    return LogQuantiles(LEVELS, predict, training.line)
 
 
 def quantile_forest(training: Survey, needs: Needs, seed: int) -> LogQuantiles:

@@ -41,10 +41,9 @@ class Contender:
 CONTENDERS = {
     "default": Contender(default.learn),
     "plain_ridge": Contender(contenders.plain_ridge),
-    "quantile_forest": Contender(contenders.quantile_forest, slow=True),
-    "lightgbm": Contender(contenders.lightgbm_quantiles, slow=True),
-    "paper": Contender(PaperLearner(), slow=True),
     "lasso_pmt": Contender(default.learn, policy="pmt_gap"),
+    "quantile_forest": Contender(contenders.quantile_forest, slow=True),
+    "paper": Contender(PaperLearner(), slow=True),
 }
 
 
@@ -67,7 +66,7 @@ def compare(scores: Mapping[tuple[str, str, str], list[Score]]) -> dict[str, pd.
     """From scores by what is held out, contender and study. A ratio has the default on top."""
     rows = []
     for ((held_out, name, study), own), target in product(scores.items(), TARGETS):
-        both = own, scores[held_out, "default", study]
+        both = own, scores[held_out, "default", study][: len(own)]
         cost, ours = (mean(each.costs[target] for each in found) for found in both)
         loss, our_loss = (np.mean([each.pinball for each in found]) for found in both)
         rows.append(
@@ -89,11 +88,10 @@ def compare(scores: Mapping[tuple[str, str, str], list[Score]]) -> dict[str, pd.
 
 
 def measure() -> Iterator[Results]:
-    """A round is one more holdout of every survey, for every contender."""
+    """A round is one contender on one more holdout of every survey."""
     scores: dict[tuple[str, str, str], list[Score]] = {}
-    for holdout, held_out in product(range(HOLDOUTS), HELD_OUT):
-        entries = list(product(CONTENDERS, PAPERS_SURVEYS))
-        for name, study in track(entries, f"Holdout {holdout + 1} of {held_out}"):
+    for holdout, name, held_out in product(range(HOLDOUTS), CONTENDERS, HELD_OUT):
+        for study in track(PAPERS_SURVEYS, f"{name}, holding out {held_out}"):
             found = score(study, held_out, holdout, CONTENDERS[name])
             scores.setdefault((held_out, name, study), []).append(found)
         yield as_results(compare(scores), PAPERS_SURVEYS, pinball_levels=PINBALL_LEVELS)

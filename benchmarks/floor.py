@@ -13,7 +13,7 @@ from povlib.learners.forecast import Needs
 from povlib.progress import track
 from povlib.results.stored import Results
 
-DRAWS = 3
+DRAWS = 2
 
 
 def simulated_costs(study: str) -> pd.Series:

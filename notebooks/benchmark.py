@@ -125,7 +125,6 @@ NAMES = {
     "paper": "The paper's recipe",
     "plain_ridge": "Plain ridge",
     "quantile_forest": "Quantile forest",
-    "lightgbm": "LightGBM",
     "lasso_pmt": "Proxy means test",
 }
 goal, saved = formats.exact_percent(target), savings(rivals)
@@ -165,7 +164,7 @@ pages.paragraph(
 # the cause.
 #
 # Plain ridge has the default's logs, bends and shares, but one residual quantile for everybody, and
-# the same points in town and country. The trees were tuned on held-out clusters of the training
+# the same points in town and country. The forest was tuned on held-out clusters of the training
 # households. The proxy means test is the policy `pmt_gap`, so its cost also includes that of paying
 # a single amount. [The replication](replication.py) sets the recipe against the published costs,
 # and tries its search.

@@ -31,10 +31,9 @@ def test_the_manuals_learner_joins_the_contenders_and_loses(monkeypatch):
     for module in (costs, scoring):
         monkeypatch.setattr(module, "survey", SURVEYS.get)
 
-    first, second, *_ = costs.measure()
-    assert set(first["overall"]["held_out"]) == {"households"}
-    assert first["countries"].groupby("contender")["study"].nunique().tolist() == [3, 3]
-    overall = second["overall"].query("target == 0.05").set_index(["contender", "held_out"])
+    rounds = list(costs.measure())
+    assert [len(each["countries"].query("target == 0.05")) for each in rounds] == [3, 6, 9, 12]
+    overall = rounds[-1]["overall"].query("target == 0.05").set_index(["contender", "held_out"])
     assert overall.loc["default", "ratio"].tolist() == [1, 1]
     assert (overall.loc["know_nothing", ["ratio", "pinball_ratio"]] < 0.9).all(axis=None)
 
