@@ -36,14 +36,18 @@ def estimate(
         float | None, Option(help="Your own population's poverty rate.", **_SHARE)
     ] = None,
     gap_index: Annotated[float | None, Option(help="Its poverty gap index.", **_SHARE)] = None,
-    line: Annotated[float | None, Option(help="Its line, a person a day. [default: 2.15]")] = None,
+    line: Annotated[
+        float | None, Option(help="2.15 or 3.00; with --rate, any line. [default: 2.15]")
+    ] = None,
     target: Annotated[float, Option(help="The poverty rate to reach.", **_SHARE)] = 0.01,
     policy: Annotated[
         list[str] | None,
         Option(metavar="NAME", help="Repeatable. [default: all eight for one place, else gap]"),
     ] = None,
     year: Annotated[int, Option(help="The year of the poverty figures.")] = 2023,
-    ppp: Annotated[int, Option(metavar="2017|2021", help="For $2.15 or for $3.00 a day.")] = 2017,
+    ppp: Annotated[
+        int | None, Option(metavar="2017|2021", help="For $2.15 or $3.00 a day.")
+    ] = None,
     macro: Annotated[
         Path | None, Option(metavar="DIR", help="A folder from `povlib fetch`, for other years.")
     ] = None,

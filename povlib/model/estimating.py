@@ -32,7 +32,7 @@ def estimate(
     target: float = DEFAULT_TARGET,
     policies: str | Iterable[str] | None = None,
     year: int = _YEAR,
-    ppp: int = 2017,
+    ppp: int | None = None,
     macro: str | Path | None = None,
     growth: Growth | None = None,
     pass_through: float = 0.7,
@@ -50,7 +50,8 @@ def estimate(
     gap_index
         With ``rate``: the mean shortfall of all people, poor or not, as a share of the line.
     line
-        That population's poverty line, a person a day, in any unit. By default that of ``ppp``.
+        The poverty line, a person a day: 2.15 or 3.00 for countries, and with ``rate`` any amount
+        in any unit. By default that of ``ppp``.
     target
         The poverty rate to reach.
     policies
@@ -58,7 +59,8 @@ def estimate(
     year
         The year of the poverty figures. 2023 and 2024 are packaged. Dollars are always of 2023.
     ppp
-        2017 for the line of $2.15 a day, or 2021 for that of $3.00.
+        2017 for the line of $2.15 a day, or 2021 for that of $3.00. By default that of ``line``,
+        or else 2017.
     macro
         A folder that :func:`fetch` wrote, for other years or newer figures.
     growth
@@ -72,6 +74,8 @@ def estimate(
         0.99. By default the share that the paper's costs imply.
     """
     Goal.of(target, None)
+    if ppp is None:
+        ppp = 2021 if line == prices.INTERNATIONAL_LINE[2021] else 2017
     if ppp not in prices.INTERNATIONAL_LINE:
         raise InputError(f"There are no prices of {ppp}. Give --ppp 2017 ($2.15) or 2021 ($3.00).")
     codes, usual = chosen_codes(countries), prices.INTERNATIONAL_LINE[ppp]
@@ -155,7 +159,7 @@ def _costed(
         "typical_error": record()["typical_error"],
     }
     unmet = [f"{name} {note}." for name, note in costs.loc[costs["cost"].isna(), "note"].items()]
-    summary["notes"] = [*assumed, *unmet, *notes.notes_on(known, omitted, summary)]
+    said = summary["notes"] = [*assumed, *unmet, *notes.notes_on(known, omitted, summary)]
     table = table.dropna(subset="price_level") if world else table
     table = table.sort_values("usd_per_year", ascending=False, kind="stable")
-    return ModelledCost(summary, costs, table, omitted, tuple(summary["notes"]), group)
+    return ModelledCost(summary, costs, table, omitted, tuple(said), group)

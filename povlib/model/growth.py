@@ -1,6 +1,7 @@
 """Carry distributions forward: everybody's consumption grows at one rate, so only `mu` moves."""
 
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from povlib import formats
 from povlib.errors import InputError
 
-Growth = float | str | Path | pd.DataFrame
+Growth: TypeAlias = float | str | Path | pd.DataFrame
 
 _COLUMNS = ["gdp_per_person_growth", "population_growth"]
 _FASTEST, _FURTHEST = 0.2, 2100

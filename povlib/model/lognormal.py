@@ -39,7 +39,7 @@ def shortfall_from(level: ArrayLike, mu: ArrayLike, sigma: ArrayLike) -> Floats:
 
 def _standardised(level: ArrayLike, mu: ArrayLike, sigma: ArrayLike) -> Floats:
     with np.errstate(divide="ignore"):
-        return (np.log(np.maximum(level, 0)) - mu) / sigma
+        return (np.log(np.maximum(level, 0)) - mu) / np.asarray(sigma)
 
 
 def fit_lognormal(rate: ArrayLike, gap_index: ArrayLike) -> tuple[Floats, Floats]:
@@ -48,7 +48,7 @@ def fit_lognormal(rate: ArrayLike, gap_index: ArrayLike) -> tuple[Floats, Floats
     low, high = (np.full(z.shape, end) for end in _SIGMAS)
     for _ in range(50):  # at a given rate, the gap grows with sigma
         sigma = np.sqrt(low * high)
-        deeper = shortfall_from(1, -z * sigma, sigma) > gap_index
+        deeper = shortfall_from(1, -z * sigma, sigma) > np.asarray(gap_index)
         low, high = np.where(deeper, low, sigma), np.where(deeper, sigma, high)
     return -z * sigma, sigma
 

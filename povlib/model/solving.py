@@ -40,7 +40,7 @@ def modelled_policies(names: str | Iterable[str]) -> tuple[str, ...]:
 def solve(policy: str, mu: float, sigma: float, tau: float, targets: Floats) -> Outcomes:
     """The cheapest way to each poverty rate. One that is already met costs nothing."""
     rate, gap = round(float(chance_below(1, mu, sigma)), 8), float(shortfall_from(1, mu, sigma))
-    zero = np.zeros(len(targets))
+    zero: Floats = np.zeros(len(targets))
     met = targets >= rate
     before = Outcomes(zero, zero + rate, zero + gap, zero)
     if met.all():

@@ -70,7 +70,8 @@ def test_the_papers_names_are_known():
         ({"rate": 0.3}, "both --rate and --gap-index"),
         ({"rate": 0.3, "gap_index": 0.1, "countries": "NGA"}, "Leave out the countries"),
         ({"rate": 0.3, "gap_index": 0.1, "line": 0}, "above 0"),
-        ({"line": 3.0}, "--ppp 2021"),
+        ({"line": 3.0, "ppp": 2017}, "--ppp 2021"),
+        ({"line": 3.65}, "give the --rate and --gap-index"),
         ({"ppp": 2011}, "--ppp 2017"),
         ({"target": 5}, "give 0.01"),
         ({"policies": "pmt"}, "Choose from gap"),
@@ -200,8 +201,8 @@ def test_the_command_for_a_country_and_for_the_world(command, world):
 
 
 def test_the_command_prints_a_table_and_refuses_a_per_cent(command):
-    done = command("estimate", "COL", "TGO", "--ppp=2021")
-    assert "(modelled)" in done.stdout and "$3.00" in done.stdout
+    done = command("estimate", "COL", "TGO", "--line=3.00")
+    assert "(modelled)" in done.stdout and "2021 PPP" in done.stdout
     assert "Colombia (income)" in done.stdout and "Note: Figures of income" in done.stderr
     refused = command("estimate", "--rate=31%", "--gap-index=0.09")
     assert (refused.returncode, refused.stdout) == (2, "") and "0.31" in refused.stderr
