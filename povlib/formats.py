@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "MISSING",
+    "change",
     "dollars",
     "exact_percent",
     "interval",
@@ -134,6 +135,16 @@ def times(ratio: float, decimals: int = 1) -> str:
     '5.5×'
     """
     return f"{ratio:,.{decimals}f}×"
+
+
+def change(share: float, decimals: int = 0) -> str:
+    """A change by a `share`, with its sign, to `decimals` places.
+
+    >>> change(0.45), change(-0.0123, 1), change(0.001)
+    ('+45%', '−1.2%', '0%')
+    """
+    rises = not is_missing(share) and round(share * 100, decimals) > 0
+    return ("+" if rises else "") + percent(share, decimals)
 
 
 def interval(low: float | None, high: float | None, write: Callable[..., str] = per_day) -> str:

@@ -7,6 +7,7 @@ so a cell may call several. Text passed to them stays text: never Markdown, HTML
 from povlib.pages.outputs import download, paragraph, show, title
 from povlib.pages.parameters import start
 from povlib.pages.tables import table
+from povlib.pages.variations import about
 from povlib.plots.style import (
     COLOURS,
     dollar_ticks,
@@ -18,6 +19,7 @@ from povlib.plots.style import (
 
 __all__ = [
     "COLOURS",
+    "about",
     "dollar_ticks",
     "download",
     "panels",

@@ -6,11 +6,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from povlib.plots.style import (
-    POLICY_COLOURS,
     dollar_ticks,
     panels,
     percent_ticks,
-    policy_line,
+    policy_lines,
     styled,
 )
 
@@ -33,17 +32,16 @@ def plot_cost_curves(
     curves
         The table that :func:`cost_curves` returns, or the ``curves`` of stored results.
     policies
-        The policies to draw. By default, all of them.
+        The policies to draw. By default, all of them. Names of your own get colours of their own.
     intervals
         Adds bands, from a table such as the stored ``targets`` that also has the costs' two ends.
     """
     money = "usd_per_year" if curves["usd_per_year"].notna().any() else "cost"
     figure, axes = panels(2, height=7.4, sharey=True)
-    for policy in policies or curves["policy"].unique():
+    for policy, look in policy_lines(policies or curves["policy"].unique()).items():
         curve = curves[curves["policy"] == policy]
+        look["zorder"] = 3 if policy == "gap" else 2
         for panel, measure in zip(axes, _MEASURES, strict=True):
-            look = policy_line(policy)
-            look.update(zorder=3 if policy == "gap" else 2)
             if len(curve) == 1:
                 panel.axhline(curve[money].iat[0], **look)
                 continue
@@ -51,7 +49,7 @@ def plot_cost_curves(
             if intervals is not None:
                 band = intervals[intervals["policy"] == policy]
                 ends = band[measure], band[f"{money}_low"], band[f"{money}_high"]
-                panel.fill_between(*ends, color=POLICY_COLOURS[policy], alpha=0.15, linewidth=0)
+                panel.fill_between(*ends, color=look["color"], alpha=0.15, linewidth=0)
     for panel, label in zip(axes, _MEASURES.values(), strict=True):
         panel.set(xlabel=label, xlim=(0, None), ylim=(0, None))
         panel.xaxis.set_major_formatter(percent_ticks())

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any, ParamSpec
 
@@ -109,6 +109,17 @@ def policy_line(policy: str) -> dict[str, Any]:
     """A policy's colour, dashes and label, as matplotlib's ``plot`` takes them."""
     colour, dashes = _POLICY_LINES.get(policy, _OTHER_POLICY)
     return {"color": colour, "linestyle": dashes, "label": policy_name(policy)}
+
+
+def policy_lines(policies: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """Each one's look in one figure. Those that are not ours take the colours that are left."""
+    looks = {policy: policy_line(policy) for policy in policies}
+    taken = [look["color"] for policy, look in looks.items() if policy in _POLICY_LINES]
+    spare = [colour for colour in (BLUE, VERMILION, GREEN, PINK) if colour not in taken]
+    others = [policy for policy in looks if policy not in _POLICY_LINES]
+    for policy, colour, dashes in zip(others, spare, ("-", "--", "-.", ":"), strict=False):
+        looks[policy] |= {"color": colour, "linestyle": dashes}
+    return looks
 
 
 def dollar_ticks() -> FuncFormatter:

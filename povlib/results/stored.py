@@ -29,6 +29,10 @@ class Results:
     def __getitem__(self, name: str) -> pd.DataFrame:
         return self.tables[name]
 
+    def save(self, folder: str | Path) -> None:
+        """Write them to a `folder`, which :func:`read_results` opens. Other files in it stay."""
+        write_results(self, folder)
+
     def __repr__(self) -> str:
         return f"<Results with the tables {', '.join(self.tables)}>"
 

@@ -17,7 +17,7 @@ from povlib.evaluation.splits import Split, choose_splits
 from povlib.formats import exact_percent, percent
 from povlib.learners import find_learner
 from povlib.learners.forecast import Learner
-from povlib.surveys.reading import read_survey
+from povlib.surveys.reading import Reading, Source, read_survey
 from povlib.surveys.survey import Survey
 
 Case = tuple[str, str]  # what was varied, and the policy
@@ -25,6 +25,15 @@ Measures = dict[str, Any]  # an Estimate, or a float that does not vary between 
 Cases = dict[Case, Measures]
 
 _SUMMED = ("usd_per_year", "households")  # endings of the measures that add up across countries
+
+
+class Scoring(Reading, total=False):
+    """The keywords that a variation shares with `evaluate`."""
+
+    learner: str | Learner
+    folds: int | None
+    holdout: bool
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -41,7 +50,7 @@ class Setup:
     @classmethod
     def of(
         cls,
-        survey: Any,
+        survey: Source,
         *,
         target: float | None = None,
         learner: str | Learner = "default",
@@ -108,6 +117,11 @@ def _columns(measures: Measures) -> dict[str, float]:
 
 def priced(cost: Estimate | float, survey: Survey) -> Measures:
     return {"cost": cost, "usd_per_year": cost * survey.prices.usd_per_year(1.0)}
+
+
+def homes(survey: Survey) -> float:
+    """The households in the whole country; NaN if its population is not known."""
+    return float((survey.prices.population or np.nan) * survey.weight.sum() / survey.people.sum())
 
 
 def solve_cases(

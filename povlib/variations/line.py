@@ -1,7 +1,7 @@
 """Another poverty line, in another round's prices if need be."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -9,13 +9,14 @@ from povlib.errors import InputError
 from povlib.evaluation.evaluation import mean_estimate
 from povlib.measures import is_poor
 from povlib.prices import INTERNATIONAL_LINE
-from povlib.surveys.reading import read_survey
+from povlib.surveys.reading import Source, read_survey
 from povlib.surveys.survey import Survey
 from povlib.variations.comparison import (
     Case,
     Cases,
     Comparison,
     Measures,
+    Scoring,
     Setup,
     change,
     solve_cases,
@@ -26,24 +27,37 @@ _NOT_FOR_READING = ("target", "learner", "folds", "holdout", "seed", "line", "pp
 
 
 def vary_line(
-    survey: Any, *, new_line: float | None = None, new_ppp: int | None = None, **options: Any
+    survey: Source,
+    *,
+    new_line: float | None = None,
+    new_ppp: int | None = None,
+    target: float | None = None,
+    **options: Unpack[Scoring],
 ) -> pd.DataFrame:
     """The cost at the survey's own poverty line, and at another: by default $3.00 in 2021 PPP.
-
-    ``new_ppp`` converts consumption and prices to that round, which takes a study with price
-    factors, and implies its international line. ``new_line`` alone moves the line and converts
-    nothing. ``options`` are ``target`` and those of :func:`evaluate` but ``policies``.
 
     One row for each ``case`` (``"old"``, ``"new"``) and ``policy``, with 95% intervals. ``cost``
     and ``line`` are in the case's own units, and ``real_line`` in the old case's. ``change`` is
     the rise over the old line's ``usd_per_year``, as a fraction. ``real_change`` is the rise in
     local money at the survey's prices, which no exchange rate touches.
+
+    Parameters
+    ----------
+    survey, target, options
+        As for :func:`cost`: ``learner``, ``folds``, ``holdout``, ``seed``, and how to read it.
+    new_line
+        Alone, it moves the line and converts nothing.
+    new_ppp
+        Converts consumption and prices to this round, and implies its international line. It
+        takes a study with price factors.
     """
-    return compare_lines(survey, new_line=new_line, new_ppp=new_ppp, **options).table()
+    return compare_lines(
+        survey, new_line=new_line, new_ppp=new_ppp, target=target, **options
+    ).table()
 
 
 def compare_lines(
-    survey: Any, *, new_line: float | None = None, new_ppp: int | None = None, **options: Any
+    survey: Source, *, new_line: float | None = None, new_ppp: int | None = None, **options: Any
 ) -> Comparison:
     old = Setup.of(survey, **options)
     if new_line is None and new_ppp is None:
@@ -71,7 +85,7 @@ def compare_lines(
 
 
 def _at_new_line(
-    source: Any, read: Survey, line: float | None, ppp: int | None, options: dict[str, Any]
+    source: Source, read: Survey, line: float | None, ppp: int | None, options: dict[str, Any]
 ) -> Survey:
     if ppp is not None and ppp not in INTERNATIONAL_LINE:
         raise InputError(f"`new_ppp` is 2017 or 2021, not {ppp!r}.")

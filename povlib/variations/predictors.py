@@ -1,9 +1,9 @@
 """Fewer predictors: geography alone, or a short questionnaire."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,14 @@ from povlib.errors import InputError
 from povlib.learners import default
 from povlib.learners.forecast import Model, Needs
 from povlib.learners.questions import ShortModel, with_questions
-from povlib.surveys.reading import read_survey
+from povlib.surveys.reading import Names, Source, read_survey
 from povlib.surveys.survey import PredictorGroup, Survey
 from povlib.variations.comparison import (
     Case,
     Cases,
     Comparison,
     Measures,
+    Scoring,
     Setup,
     change,
     solve_cases,
@@ -27,37 +28,60 @@ from povlib.variations.comparison import (
 _QUESTIONS = 20
 UNTARGETED = ("none", "usi")
 
-Names = str | Sequence[str] | None
 
-
-def vary_geography(survey: Any, *, geography: Names = None, **options: Any) -> pd.DataFrame:
+def vary_geography(
+    survey: Source,
+    *,
+    geography: Names = None,
+    target: float | None = None,
+    **options: Unpack[Scoring],
+) -> pd.DataFrame:
     """The gap rule's cost with all the predictors, and with the geographic ones alone.
-
-    ``geography`` names those predictors; by default, a study's group of that name. ``options``
-    are ``target`` and those of :func:`evaluate` but ``policies``.
 
     One row for each ``case``: ``"all"``, ``"geography"``, and ``"none"`` for the universal
     supplement. ``change`` is the extra cost over ``"all"`` and ``change_on_usi`` over ``"none"``,
     as fractions, with paired 95% intervals.
+
+    Parameters
+    ----------
+    survey, target, options
+        As for :func:`cost`: ``learner``, ``folds``, ``holdout``, ``seed``, and how to read it.
+    geography
+        The geographic predictors. By default, a study's group of that name.
     """
-    return compare_geography(survey, geography=geography, **options).table()
+    return compare_geography(survey, geography=geography, target=target, **options).table()
 
 
-def vary_questions(survey: Any, *, questions: int | None = None, **options: Any) -> pd.DataFrame:
-    """The cost of the gap and rate rules with all the predictors, and with a few ``questions``.
-
-    They are chosen on each fold's training households: twenty unless given, or half of the
-    predictors where there are no more than twenty. ``options`` are ``target`` and those of
-    :func:`evaluate` but ``policies``.
+def vary_questions(
+    survey: Source,
+    *,
+    questions: int | None = None,
+    shorter: Iterable[int] = (),
+    target: float | None = None,
+    **options: Unpack[Scoring],
+) -> pd.DataFrame:
+    """The cost of the gap and rate rules with all the predictors, and with a few questions.
 
     One row for each ``case`` (``"all"``, ``"short"``) and ``policy``. ``change`` is the extra cost
     over the gap rule with all predictors and ``change_on_gap`` over the gap rule with the same
     ones, as fractions, with paired 95% intervals.
+
+    Parameters
+    ----------
+    survey, target, options
+        As for :func:`cost`: ``learner``, ``folds``, ``holdout``, ``seed``, and how to read it.
+    questions
+        How many to choose, on each fold's training households. By default twenty, or half of the
+        predictors where there are no more than twenty.
+    shorter
+        Smaller counts to try as well, with the gap rule alone. Each is a case, such as ``"5"``.
     """
-    return compare_questions(survey, questions=questions, **options).table()
+    return compare_questions(
+        survey, questions=questions, shorter=shorter, target=target, **options
+    ).table()
 
 
-def compare_geography(survey: Any, *, geography: Names = None, **options: Any) -> Comparison:
+def compare_geography(survey: Source, *, geography: Names = None, **options: Any) -> Comparison:
     setup = Setup.of(survey, **options)
     places, others = divide_predictors(setup.survey, "geography", geography)
     comparison = compare_sets(setup, {"all": [*places, *others], "geography": places})
@@ -104,7 +128,9 @@ def _against_first_and_usi(cases: Cases, case: Case) -> Measures:
     return {"change": change(own, first), "change_on_usi": change(own, cases[UNTARGETED])}
 
 
-def compare_questions(survey: Any, *, questions: int | None = None, **options: Any) -> Comparison:
+def compare_questions(
+    survey: Source, *, questions: int | None = None, shorter: Iterable[int] = (), **options: Any
+) -> Comparison:
     setup = Setup.of(survey, **options)
     read, available = setup.survey, setup.survey.predictors.shape[1]
     if questions is None:
@@ -125,6 +151,9 @@ def compare_questions(survey: Any, *, questions: int | None = None, **options: A
     policies = ("gap", "rate")
     evaluations = {"all": setup.evaluate(policies)}
     evaluations["short"] = replace(setup, learner=counting).evaluate(policies)
+    for count in sorted({count for count in shorter if count < questions}, reverse=True):
+        fewer = replace(setup, learner=with_questions(count, setup.learner))
+        evaluations[str(count)] = fewer.evaluate("gap")
     cases, curves = solve_cases(setup.target, evaluations)
     asked = pd.DataFrame(
         [

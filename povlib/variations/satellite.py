@@ -3,48 +3,61 @@
 import math
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from povlib import published
 from povlib.errors import InputError
 from povlib.surveys.describe.sources import SIMULATED
-from povlib.variations.comparison import Case, Cases, Comparison, Measures, Setup
+from povlib.surveys.reading import Names, Source
+from povlib.variations.comparison import Case, Cases, Comparison, Measures, Scoring, Setup, homes
 from povlib.variations.landscape import simulated_with_image
-from povlib.variations.predictors import Names, compare_sets, divide_predictors
+from povlib.variations.predictors import compare_sets, divide_predictors
 
 _SCREENED = ("survey", "both")
 
 
 def vary_satellite(
-    survey: Any,
+    survey: Source,
     *,
     remote: Names = None,
     survey_usd: float | None = None,
     screening_usd: float | None = None,
-    **options: Any,
+    target: float | None = None,
+    **options: Unpack[Scoring],
 ) -> pd.DataFrame:
     """The gap rule's cost with the survey's predictors, with satellite ones, and with both.
-
-    The satellite predictors are those of a study's ``remote`` section, or the columns that
-    ``remote`` names. The study ``"simulated"`` comes with an image of its own. ``options`` are
-    ``target`` and those of :func:`evaluate` but ``policies``.
 
     One row for each ``case``: ``"survey"``, ``"remote"``, ``"both"``, and ``"none"`` for the
     universal supplement. ``change`` is the extra cost of transfers over ``"survey"`` and
     ``change_on_usi`` over ``"none"``, as fractions, with paired 95% intervals.
+    ``total_usd_per_year`` adds the fieldwork, and ``extra_usd_per_year`` is that total less the
+    total of ``"survey"``.
 
-    ``total_usd_per_year`` adds ``survey_usd`` for each surveyed household and, where a rule asks
-    questions, ``screening_usd`` for each household in the country. Both are the paper's figures
-    unless given. ``extra_usd_per_year`` is that total less the total of ``"survey"``.
+    Parameters
+    ----------
+    survey, target, options
+        As for :func:`cost`: ``learner``, ``folds``, ``holdout``, ``seed``, and how to read it.
+    remote
+        The satellite predictors. By default those of a study's ``remote`` section; the study
+        ``"simulated"`` comes with an image of its own.
+    survey_usd, screening_usd
+        What it costs to survey one household, and to put a rule's questions to one. The second is
+        paid for every household in the country. Both are the paper's figures unless given.
     """
-    prices = {"survey_usd": survey_usd, "screening_usd": screening_usd}
-    return compare_satellite(survey, remote=remote, **prices, **options).table()
+    return compare_satellite(
+        survey,
+        remote=remote,
+        survey_usd=survey_usd,
+        screening_usd=screening_usd,
+        target=target,
+        **options,
+    ).table()
 
 
 def compare_satellite(
-    survey: Any,
+    survey: Source,
     *,
     remote: Names = None,
     survey_usd: float | None = None,
@@ -58,11 +71,11 @@ def compare_satellite(
     setup = Setup.of(survey, **options)
     read = setup.survey
     bands, asked = divide_predictors(read, "remote", remote)
+    asked = [name for name in asked if read.groups.get(name) != "remote"]
     comparison = compare_sets(setup, {"survey": asked, "remote": bands, "both": [*asked, *bands]})
 
-    households = (read.prices.population or math.nan) * read.weight.sum() / read.people.sum()
     for (case, _), measures in comparison.cases.items():
-        screening = screening_usd * households if case in _SCREENED else 0.0
+        screening = screening_usd * homes(read) if case in _SCREENED else 0.0
         training = survey_usd * len(read)  # even the supplement's amount is read off the survey
         measures |= {"screening_usd_per_year": screening, "training_usd_per_year": training}
         measures["total_usd_per_year"] = measures["usd_per_year"] + screening + training
@@ -71,7 +84,12 @@ def compare_satellite(
         own, base = (cases[key]["total_usd_per_year"] for key in (case, ("survey", "gap")))
         return comparison.contrast(cases, case) | {"extra_usd_per_year": own - base}
 
-    settings = {"bands": len(bands), "survey_usd": survey_usd, "screening_usd": screening_usd}
+    settings = {
+        "bands": len(bands),
+        "remote": bands,
+        "survey_usd": survey_usd,
+        "screening_usd": screening_usd,
+    }
     return replace(comparison, contrast=contrast, settings=settings)
 
 

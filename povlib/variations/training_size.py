@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Real
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,18 @@ from povlib.evaluation.splits import choose_splits
 from povlib.formats import exact_percent
 from povlib.learners.forecast import Learner, Model, Needs
 from povlib.progress import track
+from povlib.surveys.reading import Source
 from povlib.surveys.survey import Survey
-from povlib.variations.comparison import Case, Cases, Comparison, Measures, Setup, change, priced
+from povlib.variations.comparison import (
+    Case,
+    Cases,
+    Comparison,
+    Measures,
+    Scoring,
+    Setup,
+    change,
+    priced,
+)
 
 SHARES = (0.05, 0.2, 0.5, 0.9, 1.0)
 DRAWS = 15
@@ -26,23 +36,32 @@ _FEWEST_CLUSTERS = 5  # with fewer, the default learner makes its inner folds of
 
 
 def vary_training_size(
-    survey: Any, *, shares: Iterable[float] = SHARES, draws: int = DRAWS, **options: Any
+    survey: Source,
+    *,
+    shares: Iterable[float] = SHARES,
+    draws: int = DRAWS,
+    target: float | None = None,
+    **options: Unpack[Scoring],
 ) -> pd.DataFrame:
-    """The gap rule's cost when it learns from ``shares`` of the training households.
-
-    Each share is drawn with replacement ``draws`` times, each time from a new 60/40 holdout unless
-    ``folds`` or a test column is given, and the costs are averaged. ``options`` are ``target`` and
-    those of :func:`evaluate` but ``policies``.
+    """The gap rule's cost when it learns from a share of the training households.
 
     One row for each ``case``: a share such as ``"50%"``, or ``"all"`` for every training household
     once. ``change`` is the extra cost over ``"all"`` and ``change_on_smaller`` over the share
     before, as fractions. The 95% intervals resample both the scored clusters and the draws.
+
+    Parameters
+    ----------
+    survey, target, options
+        As for :func:`cost`: ``learner``, ``folds``, ``holdout``, ``seed``, and how to read it.
+    shares, draws
+        Each share is drawn with replacement this many times, and the costs are averaged. Each
+        draw has a new 60/40 holdout, unless ``folds`` or a test column is given.
     """
-    return compare_sizes(survey, shares=shares, draws=draws, **options).table()
+    return compare_sizes(survey, shares=shares, draws=draws, target=target, **options).table()
 
 
 def compare_sizes(
-    survey: Any, *, shares: Iterable[float] = SHARES, draws: int = DRAWS, **options: Any
+    survey: Source, *, shares: Iterable[float] = SHARES, draws: int = DRAWS, **options: Any
 ) -> Comparison:
     folds = options.get("folds")
     options.setdefault("holdout", folds is None)

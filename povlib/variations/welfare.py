@@ -1,6 +1,6 @@
 """Maximising welfare against minimising the gap, at equal budgets."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,28 +10,37 @@ from povlib.evaluation.evaluation import cost_estimate, mean_estimate
 from povlib.formats import exact_percent
 from povlib.measures import is_poor
 from povlib.results.histograms import transfer_sizes
-from povlib.variations.comparison import Case, Cases, Comparison, Measures, Setup, priced
+from povlib.surveys.reading import Source
+from povlib.variations.comparison import Case, Cases, Comparison, Measures, Scoring, Setup, priced
 
 _POLICIES = ("gap", "welfare")
 _BUDGET_SHARES = [tenths / 10 for tenths in range(1, 11)]
 _LEAST = 0.005  # of the line: one household with nothing must not make welfare minus infinity
 
 
-def vary_welfare(survey: Any, **options: Any) -> pd.DataFrame:
+def vary_welfare(
+    survey: Source,
+    *,
+    target: float | None = None,
+    **options: Unpack[Scoring],
+) -> pd.DataFrame:
     """Welfare, the mean of log consumption, when the gap and welfare rules spend the same.
-
-    ``options`` are ``target`` and those of :func:`evaluate` but ``policies``.
 
     One row for each ``case`` and ``policy``. A case is a budget, from ``"10%"`` to ``"100%"`` of
     what the gap rule needs for the target. ``change`` is the rule's ``welfare`` over the welfare
     rule's, less one; it depends on the unit of money. ``equivalent_change`` does not: it is the
     change in everybody's consumption that would move welfare as much. The 95% intervals are
     paired, and hold the transfers fixed.
+
+    Parameters
+    ----------
+    survey, target, options
+        As for :func:`cost`: ``learner``, ``folds``, ``holdout``, ``seed``, and how to read it.
     """
-    return compare_objectives(survey, **options).table()
+    return compare_objectives(survey, target=target, **options).table()
 
 
-def compare_objectives(survey: Any, **options: Any) -> Comparison:
+def compare_objectives(survey: Source, **options: Any) -> Comparison:
     setup = Setup.of(survey, **options)
     evaluation, line = setup.evaluate(_POLICIES), setup.survey.line
     scored, needed = evaluation.scored, cost_estimate(evaluation, "gap", setup.target).value
@@ -40,7 +49,7 @@ def compare_objectives(survey: Any, **options: Any) -> Comparison:
         transfers = evaluation.transfers(budget=share * needed)
         for policy in _POLICIES:
             paid = transfers[policy].to_numpy()
-            after = scored.consumption + paid
+            after = scored.consumption + paid / scored.cash
             cases[exact_percent(share), policy] = {
                 **priced(mean_estimate(evaluation, paid).value, setup.survey),
                 "welfare": mean_estimate(evaluation, np.log(np.maximum(after, _LEAST * line))),

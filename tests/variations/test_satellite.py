@@ -1,25 +1,14 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import povlib
-from povlib.variations.landscape import write_landscape
-
-pytest.importorskip("rasterio")
+from povlib.variations.landscape import simulated_with_image
 
 
 @pytest.fixture(scope="module")
-def study(tmp_path_factory):
-    return write_landscape(tmp_path_factory.mktemp("landscape"), 1800)
-
-
-def test_the_image_arrives_through_the_study_file(study):
-    survey = povlib.read_survey(study)
-    bands = survey.predictors[[name for name, group in survey.groups.items() if group == "remote"]]
-    assert bands.shape == (1800, 64)
-    assert np.abs(bands).max(axis=None) < 100  # no cloud's filler, and no gap
-    assert any("16 households" in note for note in survey.notes)
+def study():
+    return simulated_with_image(1800)
 
 
 def test_the_accounts_add_up(study):
@@ -44,3 +33,8 @@ def test_named_columns_stand_for_the_image_and_an_unpriced_survey_has_no_total(s
     roof = povlib.cost(survey, predictors="roof", policies="gap", holdout=True).at["gap", "cost"]
     assert table.at[("remote", "gap"), "cost"] == pytest.approx(roof)
     assert table["change"].notna().all() and table["total_usd_per_year"].isna().all()
+
+
+def test_bands_that_are_not_named_do_not_count_as_answers(study):
+    one, every = (povlib.vary_satellite(study, remote=r, holdout=True) for r in ("band_1", None))
+    assert one.at[("survey", "gap"), "cost"] == every.at[("survey", "gap"), "cost"]

@@ -112,6 +112,12 @@ def test_welfare_is_compared_at_equal_budgets(survey):
     assert (row["welfare"], row["change"], row["equivalent_change"]) == pytest.approx(expected)
 
 
+def test_welfare_counts_cash_at_local_prices(survey):
+    dear = replace(survey, cash=np.where(survey.cluster % 2, 2.0, 1.0))
+    table = povlib.vary_welfare(dear, holdout=True)
+    assert table.at[("100%", "gap"), "post_rate"] == pytest.approx(0.01, abs=0.003)
+
+
 def test_welfare_survives_a_household_with_nothing(survey):
     consumption = survey.consumption.copy()
     consumption[consumption.argmax()] = 0  # it looks rich, so it is paid nothing

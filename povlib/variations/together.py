@@ -1,6 +1,6 @@
-"""A variation over one or several studies, as aggregates that a notebook or the book shows."""
+"""A variation over one or several studies, as aggregates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,13 +8,14 @@ from typing import Any
 import pandas as pd
 
 from povlib.errors import InputError
-from povlib.output import whole_folder
+from povlib.evaluation.goal import DEFAULT_TARGET
 from povlib.progress import track
-from povlib.results.stored import Results, write_results
+from povlib.results.cache import stored
+from povlib.results.stored import Results
 from povlib.results.summary import describe
 from povlib.results.together import summed_curves
-from povlib.surveys.describe.sources import SIMULATED
-from povlib.variations.comparison import Comparison, together
+from povlib.surveys.reading import Source
+from povlib.variations.comparison import Comparison, homes, together
 from povlib.variations.line import compare_lines
 from povlib.variations.predictors import compare_geography, compare_questions
 from povlib.variations.satellite import compare_satellite
@@ -33,33 +34,50 @@ VARIATIONS: dict[str, Callable[..., Comparison]] = {
 }
 
 
-def store(studies: Sequence[str], out: str | Path, data: str | Path | None = None) -> None:
-    """Write every variation over the studies, one a country, to a folder of its name in `out`.
-
-    The satellite variation runs on the simulated image, since no built-in study has coordinates.
-    """
-    with whole_folder(out) as draft:
-        for name in track(VARIATIONS, "Variations"):
-            sources = [SIMULATED] if name == "satellite" else studies
-            write_results(measure(name, sources, data=data), draft / name)
-
-
-def measure(
+@stored
+def vary(
     variation: str,
-    studies: Sequence[Any],
+    studies: Source | Sequence[Source],
     *,
+    target: float = DEFAULT_TARGET,
+    data: str | Path | None = None,
+    line: float | None = None,
     learner: str = "default",
     seed: int = 0,
-    **options: Any,
+    options: Mapping[str, Any] | None = None,
 ) -> Results:
-    """The table `costs` has each study's rows, then their sum's. `curves` are the sum's alone."""
-    compare = VARIATIONS[variation]
-    every = [compare(study, learner=learner, seed=seed, **options) for study in studies]
+    """One of the paper's variations on one survey, or on several and on their sum.
+
+    The table ``costs`` has each survey's rows, as the variation's own function gives them, and
+    then those of ``"together"``. ``curves`` are the last one's alone. Without their files, built-in
+    studies are answered from stored aggregates, for the calls that the book makes.
+
+    Parameters
+    ----------
+    variation
+        ``"line"``, ``"welfare"``, ``"geography"``, ``"satellite"``, ``"training_size"`` or
+        ``"questions"``.
+    studies
+        One survey, or a list of them from different countries, each with its prices.
+    target, data, line, learner, seed
+        As for :func:`analyse`.
+    options
+        More of the arguments of the variation's own function, such as :func:`vary_line`.
+    """
+    if variation not in VARIATIONS:
+        raise InputError(f"There is no variation {variation!r}. Give {', '.join(VARIATIONS)}.")
+    given = {"target": target, "data": data, "line": line, "learner": learner, "seed": seed}
+    given |= options or {}
+    listed = studies if isinstance(studies, list | tuple) else [studies]
+    every = [VARIATIONS[variation](study, **given) for study in track(listed, "Surveys")]
     parts = {each.setup.survey.name: each for each in every}
     whole = every[0] if len(every) == 1 else _summed(every)
     shown = parts if len(every) == 1 else parts | {TOGETHER: whole}
 
     tables = {"costs": _stacked({name: each.table().reset_index() for name, each in shown.items()})}
+    surveys = {name: each.setup.survey for name, each in parts.items()}
+    titles = {name: survey.title or name for name, survey in surveys.items()}
+    tables["costs"]["title"] = tables["costs"]["study"].map(titles | {TOGETHER: "Together"})
     if whole.curves:
         tables["curves"] = _stacked(dict(whole.curves), "case")
     for detail in whole.details:
@@ -67,7 +85,9 @@ def measure(
     setup = whole.setup
     summary = {"variation": variation, "evidence": setup.survey.evidence, "target": setup.target}
     summary |= {"learner": learner, "seed": seed, "protocol": setup.protocol, **whole.settings}
-    summary["studies"] = {name: describe(each.setup.survey) for name, each in parts.items()}
+    summary["studies"] = {
+        name: describe(one) | {"homes": homes(one)} for name, one in surveys.items()
+    }
     return Results(summary, tables)
 
 
