@@ -84,7 +84,7 @@ mean = extra.mean(axis="columns")
 pages.paragraph(
     f"With its amounts limited to {tiers}, a rule reaches {formats.exact_percent(target)} poverty "
     f"for {more(mean[own])} than the free rule, on average over {extra.loc[own].count()} surveys. "
-    f"With a single amount, it costs {more(mean['Amounts a person: 1'])}.",
+    f"Rounding each payment to $5 a month costs {more(mean['Multiples of $5'])}.",
     lead=True,
 )
 shown = extra.drop(afterwards)
@@ -93,7 +93,7 @@ places = np.arange(len(shown))
 axes.plot(shown.to_numpy(), places, "o", color=pages.COLOURS["sky"], alpha=0.6, markersize=5)
 axes.plot(mean[shown.index], places, "|", color="black", markersize=16, markeredgewidth=2.5)
 axes.axvline(0, color="black", linewidth=1)
-axes.set_yticks(places, [name.replace("$", r"\$") for name in shown.index])
+axes.set_yticks(places, shown.index)
 axes.xaxis.set_major_formatter(pages.percent_ticks())
 axes.set(xlabel="Cost above the free rule's", ylim=(len(shown) - 0.5, -0.5))
 pages.show(
@@ -122,7 +122,8 @@ pages.paragraph(
 # %% [markdown]
 # Every design is solved on the same forecast and scored on the same households. Still, a few
 # households near the line decide each cost, so one survey's figure can be a few points off, and
-# even below zero. Trust the means.
+# even below zero. Trust the means. They count each survey once, where
+# [the countries together](together.py) adds up dollars, and so leans on the large countries.
 #
 # A floor and rounding only move a payment a little. A ceiling differs in kind: whoever lacks more
 # than it allows stays poor at any budget. If they are more than the target, povlib says that the
@@ -165,7 +166,8 @@ axes.set(xlabel="Under the free rule ($ a person a day)", ylabel="Under the desi
 pages.show(
     figure,
     alt="Households' payments under the design, against those under the free rule: a staircase.",
-    caption=f"Each mark is a household. Both rules spend {formats.per_day(budget)} a person a day.",
+    caption=f"Each mark is a household, and the dashes show equal payments. Both rules spend "
+    f"{formats.per_day(budget)} a person a day.",
     evidence="simulated",
 )
 pages.paragraph(f"The library gives {formats.percent(agree)} of households the same amount.")

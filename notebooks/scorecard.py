@@ -47,9 +47,9 @@ pages.start(globals())
 
 # %%
 def usual(answers):
-    return (
-        answers.mode().iloc[0] if answers.dtype == "category" else float(answers.median().round())
-    )
+    if answers.dtype == "category":
+        return answers.mode().iloc[0]
+    return np.round(answers.median())
 
 
 @povlib.stored
@@ -105,13 +105,22 @@ paid = povlib.assign(rule, registry, size="people", monthly=True).set_index("id"
 
 # %% tags=["hide-input"]
 labels = dict(zip(promise["questions"], rule.questions["label"], strict=True))
-shown = registry.set_index("id")[list(labels)].rename(columns=labels)
-shown = shown.map(lambda answer: answer if isinstance(answer, str) else formats.number(answer))
+binary = [each["name"] for each in found.summary["rule"]["questions"] if each["profile"]["binary"]]
+
+
+def in_words(name, answer):
+    if name in binary:
+        return "yes" if answer else "no"
+    return answer if isinstance(answer, str) else formats.number(answer)
+
+
+answers = {labels[name]: [in_words(name, each) for each in registry[name]] for name in labels}
+shown = pd.DataFrame(answers, paid.index)
 shown[f"{currency} a person a month"] = paid["monthly_local"].map(formats.number)
 shown[f"{currency} for the household"] = paid["household_monthly_local"].map(formats.number)
 pages.table(
     shown.T.rename_axis(index="Question", columns=None),
-    caption="Three made-up households, and what the rule pays them. For a good, 1 is yes.",
+    caption="Three made-up households, and what the rule pays them.",
     evidence=evidence,
 )
 
@@ -136,10 +145,10 @@ changed = povlib.assign(rule, others, size="people", monthly=True)["monthly_loca
 moves = changed - paid.at["Middling", "monthly_local"]
 
 # %% tags=["hide-input"]
-names = [f"{labels[n]}: {a if isinstance(a, str) else formats.number(a)}" for n, a in changes]
-figure, (axes,) = pages.panels(height=1.0 + 0.27 * len(moves))
+names = [f"{labels[name]}: {in_words(name, answer)}" for name, answer in changes]
+figure, (axes,) = pages.panels(height=1.0 + 0.35 * len(moves))
 colours = np.where(moves > 0, pages.COLOURS["blue"], pages.COLOURS["orange"])
-axes.barh([textwrap.shorten(name, 42, placeholder="…") for name in names], moves, color=colours)
+axes.barh([textwrap.fill(name, 32) for name in names], moves, color=colours)
 axes.axvline(0, color="black", linewidth=1)
 axes.xaxis.set_major_formatter(lambda amount, _: formats.number(amount))
 axes.set(xlabel=f"{currency} a person a month", ylim=(len(moves) - 0.5, -0.5))

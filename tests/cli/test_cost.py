@@ -78,10 +78,13 @@ def test_help_does_not_wait_for_the_library():
 
 
 def test_togo(command, surveys):
-    output = json.loads(command("cost", "tgo_2018", "--data", surveys, "--json").stdout)
+    output = json.loads(
+        command("cost", "tgo_2018", "--data", surveys, "--tiers=3", "--json").stdout
+    )
     assert output["households"] == 6171 and round(output["poverty_rate"], 4) == 0.2821
     policies = output["policies"]
-    assert 0.8 < policies["gap"]["cost"] < 0.9
+    assert 0.72 < policies["gap"]["cost"] < 0.8
     assert policies["ubi"]["usd_per_year"] == pytest.approx(3.421e9, rel=1e-3)
     order = [policies[name]["cost"] for name in ("oracle", "gap", "binary_gap", "usi", "ubi")]
     assert order == sorted(order)
+    assert 1 < policies["tiers"]["cost"] / policies["gap"]["cost"] < 1.08

@@ -166,8 +166,3 @@ def test_the_commands_take_a_design(command, tmp_path):
     assert len(amounts) == 2 and not np.any(np.round(amounts, 9) % 0.25)
     run = command("fit", *flags, "--out=r.json", "--language=fr", cwd=tmp_path)
     assert "multiple de 0,25" in run.stdout and "modèle de langage" in run.stdout
-
-
-def test_three_amounts_cost_togo_little_more_than_the_free_rule(surveys):
-    costs = povlib.cost("tgo_2018", data=surveys, tiers=3, policies="gap", holdout=True)["cost"]
-    assert costs["tiers"] < 1.1 * costs["gap"]

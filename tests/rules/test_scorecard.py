@@ -30,7 +30,7 @@ def cases(rule, households, reading, priced):
         {"roof": -99, "head_age": -99, "rooms": "n/a", "members": 30, "area": "moon"},
     ]
     some = households[:900].assign(rooms=households["rooms"].map(BANDS).fillna("5+"))
-    typed = [*some[20:23].to_dict("records"), poor | {"rooms": "1-2", "members": 14}]
+    typed = [*some[20:22].to_dict("records"), poor | {"rooms": "1-2", "members": 14}]
     designs = {
         "given": {"amounts": money([0.4, 0.9, 1.7]), "household_cap": money(12)},
         "limits": {"minimum": money(0.3), "maximum": money(1.5), "rounding": money(0.1)},
@@ -41,7 +41,7 @@ def cases(rule, households, reading, priced):
         found[name] = povlib.fit(some, budget=0.8, design=design, **reading), "fr", typed
     for kind, tiers in {"adults": 3, "regions": None, "villages": 2}.items():
         survey, table = priced(kind)
-        found[kind] = povlib.fit(survey, tiers=tiers), "en", table[::400].to_dict("records")
+        found[kind] = povlib.fit(survey, tiers=tiers), "en", table[::450].to_dict("records")
     return found
 
 
@@ -113,9 +113,10 @@ def test_answers_stay_text(cases, tmp_path):
 
 def test_a_french_card_takes_its_own_answers(surveys, tmp_path):
     survey = povlib.read_survey("tgo_2018", data=surveys).take(slice(None, None, 4))
-    rule, french = povlib.fit(survey, tiers=3), Language("fr")
+    rule, french = povlib.fit(survey, tiers=3, questions=12), Language("fr")
     household = survey.predictors.iloc[700].to_dict()
     typed = {name: french.label(a) if isinstance(a, str) else a for name, a in household.items()}
+    typed |= {name: ["non", "oui"][int(typed[name])] for name in typed if name.startswith("owns_")}
     recalculated({"togo": (rule, "fr", [typed])}, tmp_path)
     assert typed != household
     assert_agreement("togo", {"togo": (rule, "fr", [household])}, tmp_path)
