@@ -7,7 +7,7 @@ Messages are written in English where they are used. Their translations are the 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -145,7 +145,8 @@ class Language:
     def column(self, table: "pd.DataFrame", name: str, write: Callable[..., str]) -> "pd.Series":
         """Each estimate with its interval, from the columns `name`, `name_low` and `name_high`."""
         ends = table[[name, f"{name}_low", f"{name}_high"]]
-        return ends.apply(lambda row: self.with_interval(*row, write=write), axis="columns")
+        written = partial(self.with_interval, write=write)
+        return ends.apply(lambda row: written(*row), axis="columns")
 
     def listing(self, names: Sequence[str]) -> str:
         *first, last = names or [self.say("none")]

@@ -58,6 +58,8 @@ def plot_cost_curves(
     else:
         figure.supylabel("Cost a year, 2023 US dollars", fontsize="medium")
         axes[0].yaxis.set_major_formatter(dollar_ticks())
-    tight = {"ncols": 2, "columnspacing": 0.8, "handlelength": 1.6}  # or long names are cut off
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", **tight)
+    lines = axes[0].get_legend_handles_labels()[0]  # set tight, or long names are cut off
+    figure.legend(
+        handles=lines, loc="outside upper center", ncols=2, columnspacing=0.8, handlelength=1.6
+    )
     return figure

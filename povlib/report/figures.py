@@ -1,5 +1,7 @@
 """A country report's figures, in its language and its units. Draw them in the project's look."""
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -27,7 +29,7 @@ def curves(table: pd.DataFrame, names: dict[str, str], unit: Unit, language: Lan
     figure, axes = _panel(3.5, unit, language, "y")
     for policy, name in names.items():
         curve = table[table["policy"] == policy]
-        look = policy_line(policy) | {"label": name}
+        look: dict[str, Any] = policy_line(policy) | {"label": name}
         axes.plot(curve["post_rate"], curve["cost"] * unit.factor, **look)
     axes.set(xlabel=language.say("Poverty rate left"), xlim=(0, None), ylim=(0, None))
     axes.legend()
@@ -47,7 +49,7 @@ def costs(table: pd.DataFrame, names: dict[str, str], unit: Unit, language: Lang
     return figure
 
 
-def _bars(axes: Axes, bars: pd.DataFrame, step: float, unit: Unit, **look: object) -> None:
+def _bars(axes: Axes, bars: pd.DataFrame, step: float, unit: Unit, **look: Any) -> None:
     """A bar that was joined from several keeps its area."""
     widths = bars["high"] - bars["low"]
     heights = bars["share"] * step / widths

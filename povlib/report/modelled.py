@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -45,7 +45,7 @@ def modelled_results(found: "ModelledCost") -> Results:
     curves = targets[["policy", "cost", "post_rate", "post_gap_index", "usd_per_year"]]
     curves = curves.dropna(subset="cost").drop_duplicates().sort_values(["policy", "cost"])
     tables = {"costs": found.costs.reset_index(), "targets": targets, "curves": curves}
-    named = {"study": found.summary["country"], "policy": "gap", "budget": None, "checksums": {}}
+    named: dict[str, Any] = {"study": found.summary["country"], "budget": None, "checksums": {}}
     named["title"] = f"{found.summary['title']} {found.summary['year']}"
     named["prices"] = {k: None if pd.isna(v) else v for k, v in found.summary["prices"].items()}
-    return Results(found.summary | named, tables)
+    return Results(found.summary | named | {"policy": "gap"}, tables)

@@ -5,6 +5,7 @@ import json
 import os
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,7 @@ from povlib.surveys.reading import input_checksums
 
 _NOTEBOOK = "country"
 _RECORD = "run.json"
+_DRAWS = "draws.csv"
 _SURVEY_ONLY = ("yearly_budget", "design")
 
 Files = dict[str, bytes]
@@ -54,7 +56,7 @@ class Job:
         code = find_country(country)
         needing = [name for name in _SURVEY_ONLY if parameters[name] is not None]
         needing += [*parameters["options"], *["learner"] * (parameters["learner"] != "default")]
-        if needing := [name for name in needing if name not in ("ppp", "year")]:
+        if needing := [name for name in needing if name != "ppp"]:
             raise InputError(
                 f"{code} is modelled, with no survey for `{needing[0]}` to apply to. Leave that "
                 "out, or name a survey: `povlib studies` lists those built in."
@@ -85,6 +87,9 @@ class Job:
         with whole_folder(folder) as draft:
             for name, content in (files | {_RECORD: record.encode()}).items():
                 (draft / Path(name).name).write_bytes(content)
+        if _DRAWS not in files:  # a budget has none, and an earlier target's would mislead
+            with suppress(OSError):
+                (folder / _DRAWS).unlink()
 
 
 def do(job: Job) -> Files:

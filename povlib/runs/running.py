@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -15,6 +15,7 @@ from povlib.progress import announce
 from povlib.results.analysis import goal_target
 from povlib.runs.job import Job
 from povlib.runs.scheduling import finish
+from povlib.surveys.reading import Reading
 
 
 def run(
@@ -23,8 +24,6 @@ def run(
     out: str | Path,
     jobs: int = 1,
     scheduler: str | None = None,
-    data: str | Path | None = None,
-    line: float | None = None,
     target: float = DEFAULT_TARGET,
     yearly_budget: float | None = None,
     tiers: int | None = None,
@@ -32,8 +31,11 @@ def run(
     language: str = "en",
     learner: str = "default",
     grid: Mapping[str, Sequence[float]] | None = None,
+    policies: str | Sequence[str] | None = None,
+    folds: int | None = None,
+    holdout: bool = False,
     seed: int = 0,
-    **options: Any,
+    **reading: Unpack[Reading],
 ) -> pd.DataFrame:
     """Execute the country notebook for each study, and write ``out/<study>/report.html``.
 
@@ -55,10 +57,6 @@ def run(
         How many studies to run at once, each in its own process.
     scheduler
         The address of a Dask cluster to run them on instead.
-    data
-        The folder of surveys. By default ``$POVLIB_DATA``.
-    line
-        The poverty line. By default each study's own.
     target
         The poverty rate to reach.
     yearly_budget
@@ -73,10 +71,12 @@ def run(
         ``"default"`` or ``"paper"``.
     grid
         Any mapping, even ``{}``, turns on the paper learner's search; its entries narrow it.
-    seed
-        The same seed gives the same result.
-    **options
-        More of :func:`evaluate`'s options, such as ``holdout`` or a data file's columns.
+    policies
+        Those to solve besides ``gap``, ``usi`` and ``oracle``. All ten by default.
+    folds, holdout, seed
+        As for :func:`evaluate`.
+    reading
+        As for :func:`read_survey`: ``data``, ``line``, or a data file's columns, say.
     """
     goal_target(target, yearly_budget)
     find_learner(learner, grid)
@@ -85,6 +85,10 @@ def run(
         raise InputError("Give either --jobs, which is 1 or more, or --scheduler.")
     if Path(out).exists() and not Path(out).is_dir():
         raise InputError(f"{out} is a file. Give the name of a folder to write to.")
+    given: dict[str, Any] = {**reading, "policies": policies, "folds": folds}
+    options = {name: value for name, value in given.items() if value is not None}
+    options |= {"holdout": True} if holdout else {}
+    data, line = options.pop("data", None), options.pop("line", None)
     parameters: dict[str, Any] = {"line": line, "target": target, "learner": learner, "seed": seed}
     parameters |= {"grid": grid and {name: list(values) for name, values in grid.items()}}
     parameters |= {"yearly_budget": yearly_budget, "language": Language(language).code}

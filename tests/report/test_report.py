@@ -16,7 +16,11 @@ version: 1
 title: <b>Guinée</b> {0}
 files: [households.csv]
 consumption:
-  {column: spent, per: household, period: year, unit: local, multiply_by: [{name: rent, value: 1.1}]}
+  column: spent
+  per: household
+  period: year
+  unit: local
+  multiply_by: [{name: rent, value: 1.1}]
 size: size
 weight: weight
 price_index: prices

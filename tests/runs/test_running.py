@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 import povlib
+from povlib.runs.job import Job
 
 FLAGS = {"consumption": "y", "predictors": "roof,members", "folds": 2, "target": 0.05}
 WORDS = [f"--{name}={value}" for name, value in FLAGS.items()]
@@ -132,6 +133,13 @@ def test_a_cluster_outlives_a_worker_and_its_loss_is_plainly_said(files, one_by_
     resumed = povlib.run(files, out=tmp_path / "out", **FLAGS)
     assert sorted(resumed["status"]) == ["done", "unchanged"]
     assert tables(tmp_path / "out") == tables(one_by_one)
+
+
+def test_a_budgets_run_leaves_no_draws_of_an_earlier_target(tmp_path):
+    job = Job("a", {}, {}, "code")
+    job.save({"costs.csv": b"1", "draws.csv": b"1"}, tmp_path)
+    job.save({"costs.csv": b"2"}, tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["costs.csv", "run.json"]
 
 
 def test_two_studies_cannot_share_a_folder(files, tmp_path):
