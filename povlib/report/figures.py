@@ -18,7 +18,7 @@ def _panel(height: float, unit: Unit, language: Language, money: str) -> tuple[F
     axes = figure.subplots()
     sums, shares = (axes.xaxis, axes.yaxis) if money == "x" else (axes.yaxis, axes.xaxis)
     sums.set_label_text(unit.name)
-    sums.set_major_locator(MaxNLocator(3 if money == "x" else 4, steps=[1, 2, 2.5, 5, 10]))
+    sums.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     sums.set_major_formatter(FuncFormatter(lambda amount, _: unit.write(amount) if amount else "0"))
     shares.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     shares.set_major_formatter(FuncFormatter(lambda share, _: language.exact_percent(share)))
@@ -46,6 +46,7 @@ def costs(table: pd.DataFrame, names: dict[str, str], unit: Unit, language: Lang
     axes.hlines(places, sums["cost_low"], sums["cost_high"], color=BLACK, linewidth=1.4)
     axes.set_yticks(places, [names[name] for name in table.index])
     axes.grid(axis="y", visible=False)
+    axes.locator_params(axis="x", nbins=3)  # sums in words are wide
     return figure
 
 
