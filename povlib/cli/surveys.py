@@ -1,6 +1,7 @@
 """`povlib studies`, `povlib init` and `povlib check`."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -70,7 +71,7 @@ def init(
     ],
     out: Annotated[Path | None, _fact("STUDY.yml", "Where to write. [default: print]")] = None,
     consumption: Annotated[str | None, _fact("COL", "The column of consumption.")] = None,
-    per: Annotated[str | None, _fact("WHOM", "It is for a person or a household.")] = None,
+    per: Annotated[str | None, _fact("WHOM", "For a person, household or adult.")] = None,
     period: Annotated[str | None, _fact("TIME", "It is for a day, week, month or year.")] = None,
     unit: Annotated[
         str | None, _fact("MONEY", "It is in local currency or in ppp dollars.")
@@ -78,7 +79,7 @@ def init(
     country: Annotated[str | None, _fact("ISO3", "The country, such as TGO.")] = None,
     cpi: Annotated[float | None, _fact("RATIO", "Survey prices over those of 2017.")] = None,
     line: Annotated[
-        float | None, _fact("NUMBER", "A line for a person, in consumption's money and period.")
+        str | None, _fact("NUMBER", "A line in consumption's money and period, or its column.")
     ] = None,
     population: Annotated[float | None, _fact("PEOPLE", "In the survey's year.")] = None,
     encoding: Annotated[str | None, flag("encoding")] = None,
@@ -92,11 +93,14 @@ def init(
     arguments = dict(locals())
     from povlib.surveys.draft import drafting
 
+    with suppress(TypeError, ValueError):  # otherwise it names a column
+        arguments["line"] = float(arguments["line"])
     text = drafting.init(**arguments)
     if out is None:
         print(text, end="")
         return
     print(
-        f"Wrote {out}, with {text.count('# GUESS')} lines marked GUESS to confirm and "
-        f"{text.count('# FILL IN')} marked FILL IN. Then run: povlib check {out}"
+        f"Wrote {out}, with {text.count('# GUESS')} lines marked GUESS to confirm, "
+        f"{text.count('# FILL IN')} marked FILL IN and {text.count(drafting.UNSETTLED)} marked "
+        f"{drafting.UNSETTLED}. Then run: povlib check {out}"
     )

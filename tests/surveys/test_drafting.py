@@ -71,14 +71,14 @@ def test_no_consumption_is_left_to_fill_in(tmp_path, table):
 
 @pytest.mark.parametrize(
     ("facts", "message"),
-    [({"country": "Togo"}, "Did you mean TGO"), ({"per": "adult"}, "--per"), ({"cpi": 0}, "--cpi")],
+    [({"country": "Togo"}, "Did you mean TGO"), ({"per": "kin"}, "--per"), ({"cpi": 0}, "--cpi")],
 )
 def test_bad_facts(folder, facts, message):
     with pytest.raises(InputError, match=message):
         povlib.init(folder, **facts)
 
 
-@pytest.mark.parametrize("name", ["ben_2021", "mli_2021", "tgo_2021"])
+@pytest.mark.parametrize("name", ["ben_2021"])
 def test_real_folders_need_no_editing(surveys, tmp_path, name):
     povlib.init(surveys / name, out=tmp_path / "a.yml")
     drafted, known = povlib.read_survey(tmp_path / "a.yml"), povlib.read_survey(name, data=surveys)

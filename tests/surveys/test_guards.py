@@ -76,6 +76,7 @@ def test_consumption_in_disguise(table, read, disguise):
     [
         (setting("head_age", -99), "-99 in 3 rows"),
         (setting("rooms", 9999), "--missing=9999"),
+        (setting("television", 9), "--missing=9 "),
         (setting("head_age", 99, 30), "99 in 30 rows"),
         (setting("consumption", 9999), "'consumption' is 9999 in 3"),
         (setting("consumption", 0), "zero for 3 households"),

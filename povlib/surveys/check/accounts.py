@@ -5,7 +5,7 @@ and at national prices. Names only say where to start; a relation counts if it h
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, product
 
@@ -16,6 +16,7 @@ from povlib.arrays import Bools, Floats, Ints
 from povlib.surveys.check import rubric
 from povlib.surveys.check.rubric import vocabulary
 from povlib.surveys.check.samples import Profile, Sample
+from povlib.tables.cells import spread
 
 AGREES = 0.003  # of the households: a flag and its recipe may differ by rounding at the line
 
@@ -23,15 +24,17 @@ POOR = vocabulary(
     "(non|is)?poor*, poverty, pov, pauvre*, pobre*, indigen(t|ce|cia|te)s?, p 0, fgt 0"
 )
 PER_ADULT = vocabulary(
-    "aeq?, p?ae, pea, p?adq, per (adult|equivalent)*, (par|por) (adult|equivalent)*, adult equiv*"
+    "aeq?, p?ae, pea, p?adq*, per (adult|equivalent)*, (par|por) (adult|equivalent)*, adult equiv*"
 )
 PER_PERSON = vocabulary("pc, pcexp, pcc, pce, pccons*, capita, percapita, person*, tete, pessoa")
 PPP = vocabulary("ppp*, ppa, ppc, dollars")
 INDEX = vocabulary(
-    "def, defl*, paasche, laspeyres, fisher, ^prices?$, price ?ind*, pindex, indice de pr*, "
+    "def, *defl*, paasche, laspeyres, fisher, ^prices?$, price ?ind*, pindex, indice de pr*, "
     "spatial, cpi, ipc"
 )
-BY_DATE = vocabulary("temp*, time, month*, mois, mensu*, season*, quarter*, trimestr*, cpi, ipc")
+_BY_PLACE = vocabulary("spat*, spa, regional*, geog*, espacial")
+_BY_DATE = vocabulary("temp*, time, month*, mois, mensu*, season*, quarter*, trimestr*, cpi, ipc")
+_NOT_POOR = vocabulary("(no[nt]?|nao) ?(poor|pauvre|pobre)s?")
 _REAL = vocabulary("real, reel*, rexp*, spat*, deflat*, adj*, constant*, ajust*, regional*")
 _NOMINAL = vocabulary("nom, nomina*, current, courant*, corriente*, (not|non|un) ?(spat|defl|adj)*")
 _LESSER = vocabulary("ext, extrem*, food, fd, alim*, ultra*, indigen*, severe, lower, hard ?core")
@@ -84,6 +87,11 @@ def product_of(columns: Sequence[Profile | None]) -> Floats:
     return np.prod([one.numbers for one in columns if one], axis=0)
 
 
+def is_dated(index: Profile) -> bool:
+    """A deflator for the date of the interview alone, which is no local price."""
+    return index.says(_BY_DATE) and not index.says(_BY_PLACE)
+
+
 def base_of(index: Profile) -> int:
     return 100 if index.median > 50 else 1
 
@@ -92,8 +100,19 @@ def prices_of(indexes: Sequence[Profile]) -> Floats:
     return np.prod([one.numbers / base_of(one) for one in indexes], axis=0)
 
 
-def _spread(one: Profile) -> float:
+def _log_spread(one: Profile) -> float:
     return float(np.log(one.known).std()) if len(one.known) and one.known.min() > 0 else np.inf
+
+
+def _poor_or_not(one: Profile) -> Profile:
+    """A flag may tell the very poor from the poor."""
+    above = (
+        [_NOT_POOR.search(rubric.words(a)) for a in one.answers.values()] if one.levels < 5 else []
+    )
+    if one.levels < 3 or not any(above):
+        return one
+    poor = spread([float(not match) for match in above], one.codes, np.nan)
+    return Profile(replace(one.column, values=pd.Series(poor), value_labels={}))
 
 
 def _roundest(low: float, high: float) -> float:
@@ -144,14 +163,16 @@ class Accounts:
 
         def fits(one: Profile) -> bool:
             near = 0.5 < one.median < 2 and not one.whole
-            return (near or (one.says(INDEX) and 50 < one.median < 200)) and 0 < _spread(one) < 0.35
+            return (near or (one.says(INDEX) and 50 < one.median < 200)) and 0 < _log_spread(
+                one
+            ) < 0.35
 
         found = [one for one in self.sample if one.levels > 1 and one not in self.adults]
         return sorted(filter(fits, found), key=lambda one: not one.says(INDEX))[:8]
 
     @property
     def _deflators(self) -> list[tuple[Profile, ...]]:
-        by_place = [one for one in self.indexes if not one.says(BY_DATE)]
+        by_place = [one for one in self.indexes if not is_dated(one)]
         pairs = (pair for pair in combinations(self.indexes, 2) if len({*pair} - {*by_place}) == 1)
         return [(), *((one,) for one in self.indexes), *pairs]
 
@@ -162,11 +183,15 @@ class Accounts:
         found = [
             one
             for one in few
-            if _spread(one) < 0.35
+            if _log_spread(one) < 0.35
             and one not in self.indexes
             and (one.says(rubric.LINE) or one.median > 20)
         ]
         return sorted(found, key=lambda o: (not o.says(rubric.LINE), o.says(_LESSER), -o.median))
+
+    @property
+    def named_lines(self) -> list[Profile]:
+        return [one for one in self.lines if one.says(rubric.LINE)]
 
     def family(self, anchor: Profile) -> list[Measure]:
         """A column, and then the others that hold the same total in other terms."""
@@ -178,11 +203,11 @@ class Accounts:
         for measure in (Measure(anchor, *basis) for basis in heads):
             nearest = (min(ways, key=lambda way: self._distance(way, measure)) for ways in others)
             families.append([measure, *(m for m in nearest if self._distance(m, measure) < 0.03)])
-        said = self._basis(anchor)
-        best = max(families, key=lambda family: (len(family), family[0].per == said))
-        if said == "adult" and not self.adults and not is_proven(best):
-            return [Measure(anchor, "adult")]
-        return best
+        largest = max(families, key=len)
+        said = self._basis([one.profile for one in largest])
+        if said == "adult" and not self.adults and not is_proven(largest):
+            return [Measure(one.profile, "adult") for one in largest]
+        return max(families, key=lambda family: (len(family), family[0].per == said))
 
     def _distance(self, one: Measure, other: Measure) -> float:
         """How far two totals are from differing only by prices."""
@@ -198,11 +223,12 @@ class Accounts:
                 found.append(np.sqrt((within**2).sum() / (logs.count() - places)))
         return float(np.nanmin(found))
 
-    def _basis(self, one: Profile) -> str:
-        """Whom a column is for, by its words; or else a household's total rises with its size."""
-        if one.says(PER_PERSON) or one.says(PER_ADULT):
-            return "person" if one.says(PER_PERSON) else "adult"
-        return "household" if self.rise_with_size(one) > 0.1 else "person"
+    def _basis(self, alike: Sequence[Profile]) -> str:
+        """Whom columns are for, by their words; or else a household's total rises with size."""
+        for one in alike:
+            if one.says(PER_PERSON) or one.says(PER_ADULT):
+                return "adult" if one.says(PER_ADULT) else "person"
+        return "household" if self.rise_with_size(alike[0]) > 0.1 else "person"
 
     def rise_with_size(self, one: Profile) -> float:
         if not self.size or self.size.levels < 2:
@@ -226,24 +252,23 @@ class Accounts:
 
     @cached_property
     def flags(self) -> list[Profile]:
-        """The columns of two answers that are named like a poverty flag, the main one first."""
-        found = [one for one in self.sample.named(POOR) if one.levels == 2]
+        """The columns that are named like a poverty flag, the main one first."""
+        found = [one for one in map(_poor_or_not, self.sample.named(POOR)) if one.levels == 2]
         return sorted(found, key=lambda one: one.says(_LESSER))
 
     @cached_property
     def standards(self) -> list[Standard]:
-        """Each flag that can be reproduced. A cut at a line in the file is one by any name."""
-        two = [one for one in self.sample if one.levels == 2 and one not in self.flags]
+        """Each flag that can be reproduced, the main one first."""
         named = [one for one in self.amounts if one.says(rubric.CONSUMPTION)]
-        searches = [(flag, [*dict.fromkeys([*named, *self.amounts])]) for flag in self.flags]
+        searches = dict.fromkeys(self.flags, (*dict.fromkeys([*named, *self.amounts]),))
+        if self.lines and not self.flags:  # a cut at a line in the file is a flag by any name
+            searches = {one: (*named,) for one in self.sample if one.levels == 2}
         found = []
-        for flag, amounts in (*searches, *((flag, named) for flag in two)):
-            if recipes := [one for amount in amounts for one in self._recipes(flag, amount)]:
-                best = min(recipes, key=lambda recipe: recipe[0])[1]
-                found += [best] if best.line or flag in self.flags else []
-        return sorted(
-            found, key=lambda o: (not o.flag.says(POOR), o.flag.says(_LESSER), not o.line)
-        )
+        for flag, amounts in searches.items():
+            recipes = (one for amount in amounts for one in self._recipes(flag, amount))
+            _, best = min(recipes, key=lambda recipe: recipe[0], default=(None, None))
+            found += [best] if best and (best.line or self.flags) else []
+        return sorted(found, key=lambda one: (one.flag.says(_LESSER), -one.poor.sum()))
 
     def _recipes(
         self, flag: Profile, amount: Profile
@@ -251,17 +276,19 @@ class Accounts:
         """The recipes that give the flag from one column, each with its misses and its length."""
         varying = [line for line in self.lines if line.levels > 1][:6]
         for heads in (None, *filter(None, [self.size]), *self.adults):
-            each = amount.numbers / product_of([heads])
-            logs = log_ratio(each, np.ones(len(each)))
-            apart = logs[flag.codes == 0].mean() - logs[flag.codes == 1].mean()
-            if not abs(apart) > 1.3 * logs.std():  # an exact cut of a bell curve gives 1.6 or more
+            with np.errstate(all="ignore"):
+                each = amount.numbers / product_of([heads])
+            sides = [each[(flag.codes == code) & np.isfinite(each)] for code in (0, 1)]
+            if min(map(len, sides)) < 5:
                 continue
-            poor = flag.codes == int(apart > 0)
+            lower = int(np.median(sides[0]) > np.median(sides[1]))
+            if np.quantile(sides[lower], 0.85) > np.quantile(sides[1 - lower], 0.3):
+                continue  # they overlap by more than prices could explain
+            poor = flag.codes == lower
             for by, line in product(self._deflators, (None, *varying)):
                 values = each / prices_of(by) / product_of([line])
                 known = np.isfinite(values) & (flag.codes >= 0)
-                count = int(poor[known].sum())
-                if not 5 <= count <= known.sum() - 5:
+                if not 0 < (count := int(poor[known].sum())) < known.sum():
                     continue
                 low, high = np.partition(values[known], [count - 1, count])[count - 1 : count + 1]
                 misses = int(((values <= low) != poor)[known].sum())

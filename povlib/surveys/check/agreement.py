@@ -19,6 +19,9 @@ from povlib.surveys.survey import Survey
 from povlib.tables.cells import counted
 
 _MOST_ROWS = 50_000
+_FLAG = rubric.vocabulary(
+    "(non|is)?poor*, pauvres?, pobres?, ^pov, ^poverty(?! line), below, fgt 0"
+)
 
 
 def agreement_notes(
@@ -36,7 +39,7 @@ def agreement_notes(
         )
     national = _is_national(survey, study)
     per_adult = accounts.PER_ADULT.search(said.get(study.consumption.column, ""))
-    if not (national or per_adult or any(map(accounts.POOR.search, said.values()))):
+    if not (national or per_adult or any(map(_FLAG.search, said.values()))):
         return  # so that most surveys are read only once
     try:
         survey, households = _side_by_side(survey, study, tables)
@@ -144,12 +147,12 @@ def _price_notes(
     family = books.family(column)
     totals = survey.consumption * (survey.size if survey.adults is None else survey.adults)
     real = [one for one in family if books.realness(one, family) > 0]
-    lines = [one for one in books.lines if one.says(rubric.LINE) and _has_line(survey, one.known)]
+    lines = [one for one in books.named_lines if _has_line(survey, one.known)]
     if {one.name for one in lines} & seen:
         return
     used = {books.sample.get(factor.column) for factor in (*recipe.divide_by, *recipe.multiply_by)}
     indexes = [one for one in books.indexes if one.says(accounts.INDEX)]
-    indexes = [one for one in indexes if not one.says(accounts.BY_DATE)]
+    indexes = [one for one in indexes if not accounts.is_dated(one)]
     found = f"A national line is paired with {column.name!r}"
     harm = "Poverty is then understated where prices are high, as in a capital."
     if lines and lines[0].levels > 1:

@@ -5,10 +5,12 @@ The rubric is that of Sahoo et al.: a predictor is a trait that an official coul
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from povlib.tables.cells import unaccented
 
 
+@lru_cache(maxsize=10_000)
 def words(name: str, label: str = "") -> str:
     """Name and label as plain lower-case words.
 
@@ -36,9 +38,9 @@ def _topic(name: str, terms: str) -> Topic:
 
 
 CONSUMPTION = vocabulary(
-    "*cons, conso, consom*, consum(?!er)*, expenditure*, expens*, *exp, pcc, pce, pccons*, hhexp*, "
-    "totexp*, totcons*, rexp*, spend*, depense*, gasto*, despesa*, wel, welfare*, bien etre, "
-    "bienestar, bem estar, dtot, dtet, dali, dnal, dollars, lntotal"
+    "*cons, conso, consom*, consum(?!er)*, expenditure*, expens*, *exp, exp(agg*|tot*|pc|m), pcc, "
+    "pce, pccons*, hhexp*, totexp*, totcons*, rexp*, spend*, depense*, gasto*, despesa*, wel, "
+    "welfare*, bien etre, bienestar, bem estar, dtot, dtet, dali, dnal, dollars, lntotal"
 )
 LINE = vocabulary(
     "(pov|poverty|[a-z]?p)?line, pl, lp, z, zref, threshold, seuil, ligne, linea, linha"
@@ -123,9 +125,9 @@ FIELDWORK = _topic(
     "part of the survey's fieldwork or accounts",
     "id, hhid, identif*, idenf*, numero, serial, wave, vague, round, interview*, entrevista*, "
     "enumerator, enquete*, date, fecha, ^month, ^year$, ^annee$, ^ano$, timewvm, weights?, wgt, "
-    "pond*, poids, peso, strat*, estrato, deflat*, def, cpi*, icp, ppp, equiv*, eqadu, ^country, "
-    "^pays, ^pais, test, train, fold, (?<!region )names?, nom, nombre$, nome, rownames, column, "
-    "respondent, batch, visit, ^day$, int (month|year)",
+    "pond*, poids, peso, strat*, estrato, deflat*, ^def, wta, supervis*, team, equipe, cpi*, icp, "
+    "ppp, equiv*, eqadu, ^country, ^pays, ^pais, test, train, fold, (?<!region )names?, nom, "
+    "nombre$, nome, rownames, column, respondent, batch, visit, ^day$, int (month|year)",
 )
 RECALLED = _topic(
     "something recalled, which cannot be verified",
@@ -140,6 +142,23 @@ GEOGRAPHY = _topic(
     "area de residencia, meio, subreg*, *urb, dist, distanc*, rain*, pluviom*, precip*, altitude, "
     "elevation, temperatur*, slope, soil, ndvi, evi, agro*, density, densite, night ?lights?",
 )
+ASSETS = _topic(
+    "assets",
+    "goods, durables?, biens?, bienes, bens, *cycle, *mach, machine, *cart, boat, video, "
+    "*tablet, land ?phone, furniture, table, chairs?, mattress*, matelas, lit, cuisin*, fer, "
+    "decod*, owns?, has, assets?, tv, televis*, radio, fridge, refrig*, freezer, stove, "
+    "cooker, fan, car, bicycle, bike, moto*, computer, generator, sofa, beds?, iron, sewing, "
+    "tractor, plough, land, hectares?, acres?, livestock, cattle, cows?, goats?, sheep, "
+    "pigs?, poultry, chickens?, menage a, possede, frigo, voiture, velo, ordinateur, superf*, "
+    "terres?, betail, ruminants?, bovin*, caprin*, ovin*, porc*, lapins?, volailles?, tiene, "
+    "posee, nevera, bicicleta, carro, auto, computador*, tierras?, ganado, cerdos?, aves, "
+    "possui, geladeira, geleira, fogao, terras?, gado, galinhas?",
+)
+EDUCATION = _topic(
+    "education",
+    "h?educ*, school*, literate, literacy, h?diplom*, pupils?, h?alfa*, alpha*, scol*, ecole, "
+    "instruction, escolar*, escuela, escola, ensino, instrucao",
+)
 INCLUDED = (
     _topic(
         "the dwelling",
@@ -150,23 +169,8 @@ INCLUDED = (
         "dormitorios?, vivienda, agua, alumbrado, basura, bano, telhado, teto, cobertura, chao, "
         "comodos?, quartos?, divisoes, habitacao, eletric*, lixo, esgoto, banheiro",
     ),
-    _topic(
-        "assets",
-        "goods, durables?, biens?, bienes, bens, *cycle, *mach, machine, *cart, boat, video, "
-        "*tablet, land ?phone, furniture, table, chairs?, mattress*, matelas, lit, cuisin*, fer, "
-        "decod*, owns?, has, assets?, tv, televis*, radio, fridge, refrig*, freezer, stove, "
-        "cooker, fan, car, bicycle, bike, moto*, computer, generator, sofa, beds?, iron, sewing, "
-        "tractor, plough, land, hectares?, acres?, livestock, cattle, cows?, goats?, sheep, "
-        "pigs?, poultry, chickens?, menage a, possede, frigo, voiture, velo, ordinateur, superf*, "
-        "terres?, betail, ruminants?, bovin*, caprin*, ovin*, porc*, lapins?, volailles?, tiene, "
-        "posee, nevera, bicicleta, carro, auto, computador*, tierras?, ganado, cerdos?, aves, "
-        "possui, geladeira, geleira, fogao, terras?, gado, galinhas?",
-    ),
-    _topic(
-        "education",
-        "h?educ*, school*, literate, literacy, h?diplom*, pupils?, h?alfa*, alpha*, scol*, ecole, "
-        "instruction, escolar*, escuela, escola, ensino, instrucao",
-    ),
+    ASSETS,
+    EDUCATION,
     _topic(
         "livelihood",
         "sector*, industry, occupation*, employ*, enterprise, business, farm*, secteur, branche, "
@@ -190,15 +194,15 @@ INCLUDED = (
 
 # Where the numbers are probably codes, unless the column says that it counts something.
 _CODES = vocabulary(
-    "codes?, codigo, type, tipo, kind, category, categori*, status, statut, material*, materia*, "
-    "source, fuente, fonte, regi(on|ao), provinc*, depart[ae]ment*, district*, distrito, state, "
-    "zon[ea], zae, roof, walls?, floor, toilet, tenure, fuel, toit, murs?, sol, techo, pared*, "
-    "piso, telhado, marital, matrimonial*, estado civil, occupation, ocupac*, sector, secteur, "
-    "setor, industry, branche, rama"
+    "subreg*, *urb, codes?, codigo, type, tipo, kind, category, categori*, status, statut, "
+    "material*, materia*, source, fuente, fonte, regi(on|ao), provinc*, depart[ae]ment*, "
+    "district*, distrito, state, zon[ea], zae, roof, walls?, floor, toilet, tenure, fuel, toit, "
+    "murs?, sol, techo, pared*, piso, telhado, marital, matrimonial*, estado civil, occupation, "
+    "ocupac*, sector, secteur, setor, industry, branche, rama"
 )
 _AMOUNTS = vocabulary(
     "n, nb, nbr, num, number, count, nombre, numero de, years?, area, space, size, distanc*, km, "
-    "age"
+    "age, how many"
 )
 
 

@@ -61,7 +61,9 @@ class Profile:
         if found.dtype.kind in "fiub":
             return codes, found
         text = found.astype("str").str.strip()
-        blank = text.str.lower().isin(NO_NUMBER if len(self.known) else [""])
+        blank = text == ""
+        if ((coded := text.str.lower().isin(NO_NUMBER)) != blank).any() and len(self.known):
+            blank = coded
         merged, answers = pd.factorize(text.mask(blank))
         return spread(merged, codes, -1), pd.Series(answers)
 

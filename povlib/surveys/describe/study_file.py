@@ -217,14 +217,14 @@ def entry(key: str, value: Any, remark: str = "") -> str:
     >>> entry("a: b", {"missing": ["-99"]}, "why"), entry("cpi", None)
     ('"a: b": {missing: ["-99"]}  # why', 'cpi:')
     """
-    line = f"{_written(key)}:" + (f" {_written(value)}" if value else "")
+    line = f"{written(key)}:" + (f" {written(value)}" if value else "")
     return line + (f"  # {''.join(filter(str.isprintable, remark))}" if remark else "")
 
 
-def _written(value: Any) -> str:
+def written(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(entry(key, item) for key, item in value.items()) + "}"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_written, value)) + "]"
+        return "[" + ", ".join(map(written, value)) + "]"
     plain = re.fullmatch(r"[\w/.]([\w/.' -]*[\w.])?", value) and value != "null"
     return value if plain else json.dumps(value, ensure_ascii=not value.isprintable())

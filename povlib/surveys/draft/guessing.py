@@ -1,35 +1,31 @@
-"""Guess what a survey's columns are for, from their names, labels and first rows."""
+"""Guess the columns of a survey's design from their words, and test each guess on its rows."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
 import numpy as np
-import pandas as pd
 
-from povlib.arrays import Floats
-from povlib.errors import InputError
 from povlib.prices import price_levels
-from povlib.surveys.build.joining import comparable
 from povlib.surveys.check import rubric
-from povlib.surveys.check.rubric import vocabulary, words
-from povlib.tables.cells import text_of
-from povlib.tables.column import Column
-from povlib.tables.table import Table, end_to_end
-
-_SAMPLE_CELLS = 5_000_000
+from povlib.surveys.check.accounts import log_ratio
+from povlib.surveys.check.rubric import vocabulary
+from povlib.surveys.check.samples import Profile, Sample, constant_within, groups
+from povlib.tables.cells import counted, examples
 
 _HOME = "(hh|households?|(du )?menage|(del )?hogar|(do )?(domicilio|agregado))"
-_ID = vocabulary(
+ID = vocabulary(
     f"^id$, hhid, hid, idh, idmen*, (case|uu?) ?id, (id|identif*|idenf*|code|codigo) ?{_HOME}, "
-    f"{_HOME} ?(id|identif*|code), folio*"
+    f"{_HOME} ?(id|in?dentif*|identif*|code), folio*"
 )
 _NUMBER = vocabulary(f"^{_HOME}$, (numero|no|num) {_HOME}, {_HOME} ?(no|num|number)")
-_WEIGHT = vocabulary(
-    "(hh|p)?weights?, (hh)?wgt, (hh)?wt, wta, pond*, poids, pesos?$, peso (amostral|muestral|do), "
+WEIGHT = vocabulary(
+    "*weights?, *wgt, (hh)?wt, wta, pw, pond*, poids, pesos?$, peso (amostral|muestral|do), "
     "^factor$, fac?tor (de )?exp*, fexp"
+)
+_OTHER_WEIGHT = vocabulary(
+    "pop*, indiv*, person*, adult*, c?adq, rep, repl*, boot*, bs, jk*, brr, base, initial, panel"
 )
 _SIZE = vocabulary(
     f"hhsize, hsize, ^size$, {_HOME} size, size of (the )?{_HOME}, ^members$, n ?members, "
@@ -37,187 +33,146 @@ _SIZE = vocabulary(
     "nombre de (membres|personnes), ^tamano$, tamano del hogar, miembros, numero de personas, "
     f"^tamanho$, tamanho {_HOME}, moradores, numero de (membros|pessoas)"
 )
-_CLUSTER = vocabulary(
-    "cluster*, clust, psu, ea, enumeration area, grappe, zd, conglomerado, upm, upa, "
-    "sampling unit, setor censitario"
-)
-_STRATA = vocabulary("strat(a|um|e|es), estratos?")
-REGION = vocabulary("regi(on|ao), provinc*, depart[ae]ment*, ^state$, ^estado$")
-URBAN = vocabulary("urban*, urbain, rural, milieu, ^area$, area de residencia, meio")
-AGE, SEX = vocabulary("age, edad, idade"), vocabulary("sex, sexe, sexo, gender, genre, genero")
-FEMALE = vocabulary("f, female, woman, feminin*, femenin*, femme, mujer, mulher")
-RESIDENT = vocabulary("resid, resident, residente")
-
-_PART = vocabulary("food, nonfood, alim*, dali, dnal, rent, loyer, health, sante, educ*, ln, log")
-_PERSON = vocabulary("pc, pcexp, pcc, pce, pccons*, capita, percapita, person*, tete, pessoa")
-_HOUSEHOLD = vocabulary(f"{_HOME}, hhexp*, tot*, dtot")
-_PPP = vocabulary("ppp, ppa, ppc, dollars")
-_PERIODS = {
-    "day": vocabulary("day, daily, pd, jour*, dia, diari*"),
-    "week": vocabulary("week*, semaine, hebdo*, semana*"),
-    "month": vocabulary("month*, mois, mensu*, mes, mensal"),
-    "year": vocabulary("year*, annu*, an, anu*, ano"),
-}
+_STRATA = vocabulary("strat(a|um|e|es)(id)?, estratos?")
+_REGION = vocabulary("regi(on|ao), provinc*, depart[ae]ment*, ^state$, ^estado$")
+_URBAN = vocabulary("urban*, urbain, rur(al|urb), milieu, ^area$, area de residencia, meio")
+_UNIQUE = 0.95  # of the rows: a few repeats are a fault for `check` to report
 
 
-@dataclass(frozen=True, eq=False)
-class Sample:
-    """A file's first rows, which for most surveys are all of them."""
-
-    path: Path
-    table: Table
-    columns: dict[str, Column]
-
-    def find(
-        self, terms: re.Pattern[str], fits: Callable[[Column], object] = bool
-    ) -> Column | None:
-        """The first fitting column so named, or else the first so labelled."""
-        for text in (lambda c: words(c.name), lambda c: words("", c.label)):
-            for column in self.columns.values():
-                if terms.search(text(column)) and fits(column):
-                    return column
-        return None
-
-    def get(self, name: str) -> Column | None:
-        return (
-            self.columns.get(self.table.names[self.table.position(name)])
-            if name in self.table
-            else None
-        )
+def distinct_share(columns: Sequence[Profile]) -> float:
+    group = groups(columns)
+    return float(group.max() + 1) / len(group)
 
 
-def sample(path: Path, table: Table) -> Sample:
-    names = [name for name, count in Counter(table.names).items() if count == 1]
-    chunks, cells = [], 0
-    for chunk in table.chunks(names):
-        chunks.append(chunk)
-        cells += len(names) * len(chunk[names[0]].values)
-        if cells > _SAMPLE_CELLS:
-            break
-    if not chunks:
-        raise InputError(f"{table.name} has column names but no rows.")
-    return Sample(
-        path, table, {name: end_to_end([chunk[name] for chunk in chunks]) for name in names}
+def is_key(columns: Sequence[Profile]) -> bool:
+    return bool(columns) and distinct_share(columns) > _UNIQUE
+
+
+def is_code(one: Profile) -> bool:
+    return (one.whole or not len(one.known)) and one.levels > 1 and (one.codes < 0).mean() < 0.05
+
+
+def keys_of(main: Sample, others: Sequence[Sample]) -> list[list[Profile]]:
+    """The sets of columns that identify a file's rows: those so named, then those it shares."""
+    named = [*main.named(ID), *main.named(_NUMBER)]
+    shared = [one for one in main if is_code(one) and any(o.get(one.name) for o in others)]
+    cluster = main.find(rubric.CLUSTER)
+    candidates = [[one] for one in named] + [[cluster, one] for one in named if cluster]
+    candidates += [[one] for one in shared] + list(accumulate([one] for one in shared[:8]))[1:]
+    if named:  # a number that restarts in each place comes after the places
+        before = [one for one in main.columns[: main.columns.index(named[0])] if is_code(one)]
+        candidates += [[*before[-count:], named[0]] for count in range(1, min(len(before), 6) + 1)]
+    shares = {tuple(key): distinct_share(key) for key in candidates}
+    return sorted(
+        (list(key) for key in shares if shares[key] > _UNIQUE),
+        key=lambda key: shares[tuple(key)] < 1,
     )
 
 
-def amounts(column: Column) -> Floats:
-    """The column's numbers if it holds little else, or none."""
-    values, other = column.numbers()
-    return values[~np.isnan(values)] if other.mean() < 0.05 else values[:0]
+def identifier(main: Sample, others: Sequence[Sample]) -> list[Profile]:
+    """One so named is kept even if it repeats, for `check` to say so."""
+    return next(iter(keys_of(main, others)), (main.named(ID) or main.named(_NUMBER))[:1])
 
 
-def _said(column: Column) -> str:
-    return words(column.name, column.label)
+def sizes(households: Sample) -> list[Profile]:
+    """Those so named, whole numbers from 1 first."""
+    found = [one for one in households.named(_SIZE) if 0 < one.median < 30]
+    return sorted(found, key=lambda one: not (one.whole and one.known.min() >= 1))
 
 
-def _is_positive(column: Column) -> bool:
-    values = amounts(column)
-    return len(values) > 0 and bool(np.median(values) > 0)
-
-
-def is_key(columns: Sequence[Column]) -> bool:
-    """Nearly always unique: a few repeats are a fault for `check` to report."""
-    keys = comparable(columns)
-    return keys.nunique() > 0.95 * len(keys)
-
-
-def consumption_columns(samples: Sequence[Sample]) -> list[Column]:
-    """The candidates, likeliest first: one in PPP dollars needs no price factor."""
-
-    def merit(column: Column) -> int:
-        said = _said(column)
-        ready = 4 * bool(_PPP.search(said)) + 2 * bool(_HOUSEHOLD.search(said))
-        return ready + bool(_PERSON.search(said)) - 8 * bool(_PART.search(said))
-
-    found = [
-        column
-        for one in samples
-        for column in one.columns.values()
-        if rubric.CONSUMPTION.search(_said(column))
-        and not _WEIGHT.search(words(column.name))
-        and _is_positive(column)
-        and column.values.nunique() > min(20, len(column.values) / 2)
-    ]
-    return sorted(found, key=merit, reverse=True)
-
-
-def consumption_units(column: Column, size: Column | None) -> dict[str, str]:
-    """`per`, `period` and `unit`, from the words where they say, and else from the amounts."""
-    said, values = _said(column), amounts(column)
-    small = len(values) > 0 and np.median(values) < 60
-    per = "person"
-    if not _PERSON.search(said) and size is not None:
-        same_file = size.file == column.file
-        both = pd.DataFrame({"y": column.numbers()[0], "n": size.numbers()[0]} if same_file else {})
-        rises = same_file and both.rank().corr().iat[0, 1] > 0.1
-        per = "household" if rises or (_HOUSEHOLD.search(said) and not same_file) else "person"
-    periods = (period for period, terms in _PERIODS.items() if terms.search(said))
-    period = next(periods, "day" if small else "year")
-    unit = "ppp" if _PPP.search(said) or (small and period == "day") else "local"
-    return {"per": per, "period": period, "unit": unit}
-
-
-def design_columns(main: Sample, others: Sequence[Sample]) -> dict[str, list[str]]:
-    """The names guessed for id, weight, size, cluster and strata; none where there is no guess."""
-
-    def find(terms: re.Pattern[str], fits: Callable[[Column], object] = bool) -> list[str]:
-        found = (one.find(terms, fits) for one in (main, *others))
-        return next(([column.name] for column in found if column), [])
-
-    def is_size(column: Column) -> bool:
-        return _is_positive(column) and amounts(column).min() >= 1
-
-    def is_weight(column: Column) -> bool:
-        return _is_positive(column) and not vocabulary("pop*, indiv*").search(_said(column))
-
-    cluster = main.find(_CLUSTER, lambda column: not is_key([column]))
-    number = main.find(_NUMBER) or main.find(_ID)
-    alone = (main.find(terms, lambda column: is_key([column])) for terms in (_ID, _NUMBER))
-    identifier = [column.name for column in alone if column][:1]
-    if not identifier and number:
-        pair = cluster and is_key([cluster, number])
-        identifier = [cluster.name, number.name] if cluster and pair else [number.name]
+def design(households: Sample, size: Profile | None, doubts: list[str]) -> dict[str, list[Profile]]:
+    weight = _weight(households, size, doubts)
+    cluster = _cluster(households, weight, doubts)
     return {
-        "id": identifier,
-        "weight": find(_WEIGHT, is_weight) or find(_WEIGHT, _is_positive),
-        "size": find(_SIZE, is_size) or find(_SIZE, _is_positive),
-        "cluster": [cluster.name] if cluster else [],
-        "strata": find(_STRATA) or (find(REGION) + find(URBAN) if cluster else []),
+        "weight": [weight] if weight else [],
+        "size": [size] if size else [],
+        "cluster": cluster,
+        "strata": _strata(households, cluster),
     }
 
 
-def join_keys(main: Sample, other: Sample) -> list[str]:
-    """The columns that identify the first file's households and that match the other's best."""
-    shared = [name for name in main.columns if other.get(name)]
-    candidates = [[name] for name in shared if _ID.search(_said(main.columns[name]))]
-    cluster, number = main.find(_CLUSTER), main.find(_NUMBER) or main.find(_ID)
-    candidates += [[number.name]] if number else []
-    candidates += [[cluster.name, number.name]] if cluster and number else []
+def _weight(households: Sample, size: Profile | None, doubts: list[str]) -> Profile | None:
+    """Not one of a numbered series of replicates, nor another weight multiplied by size."""
+    named = [one for one in households.named(WEIGHT) if one.median > 0]
+    named = [one for one in named if not one.says(vocabulary("kg, kilo*, birth, body"))]
+    stems = {one: re.sub(r"\d+", "#", one.name) for one in named}
+    series = Counter(stems.values())
 
-    def matched(keys: list[str]) -> float:
-        ours, theirs = (
-            [column for key in keys if (column := one.get(key))] for one in (main, other)
+    def is_derived(one: Profile) -> bool:
+        return any(
+            log_ratio(one.numbers, other.numbers * size.numbers).std() < 1e-3
+            for other in named
+            if size and size.levels > 1
         )
-        if len(theirs) < len(keys) or not is_key(ours):
-            return -1
-        their_keys = comparable(theirs, numeric=True).unique()
-        return float(comparable(ours, numeric=True).isin(their_keys).mean())
 
-    best = max(candidates, key=matched, default=[])
-    return best if best and matched(best) >= 0 else []
+    found = [one for one in named if series[stems[one]] < 3 and not is_derived(one)]
+    found = [one for one in found if not one.says(_OTHER_WEIGHT)]
+    found = [one for one in found if one.says(vocabulary("final*"))] or found
+    if not (best := next(iter(found or named), None)):
+        return None
+    rivals = [one.name for one in found if log_ratio(one.numbers, best.numbers).std() > 1e-3]
+    if rivals or not found:
+        doubt = f"so might {examples(rivals)}" if rivals else "its name says otherwise"
+        doubts.append(f"{best.name!r} was taken for the household's final `weight`, but {doubt}.")
+    return best
 
 
-def country_and_year(main: Sample) -> tuple[str | None, str | None]:
-    def constant(terms: str) -> str:
-        column = main.find(vocabulary(terms), lambda column: column.values.nunique() == 1)
-        return text_of(column.values.dropna().iat[0]) if column else ""
+def _cluster(households: Sample, weight: Profile | None, doubts: list[str]) -> list[Profile]:
+    """A cluster lies in one region, and its households usually share a weight."""
+    region = households.find(_REGION, is_code)
+    coded = [one for one in households if is_code(one) and one.levels <= households.rows / 4]
+    places = [one for one in coded if region and constant_within(region.codes, one.codes) > 0.98]
+    places.sort(key=lambda one: -one.levels)
+    named = households.find(rubric.CLUSTER, lambda one: is_code(one) and not is_key([one]))
+    if named and region and constant_within(region.codes, named.codes) < 0.8:
+        found = [named]  # its numbers restart, so the places that tell them apart go with it
+        for place in (*places, *households.named(_STRATA)):
+            if distinct_share([place, *found]) > 1.02 * distinct_share(found):
+                found.insert(-1, place)
+        return found
+    if named:
+        return [named]
+    if weight and weight.levels >= 20:
+        for one in sorted(coded, key=lambda one: -one.levels):
+            if one is not weight and constant_within(weight.codes, one.codes) > 0.9:
+                return [one]
+    found = [one for one in places[:1] if one.levels >= 30]
+    instead = f"the place {found[0].name!r} stands in" if found else "intervals may be too narrow"
+    doubts.append(f"No column is known to be the sampling `cluster`, so {instead}.")
+    return found
 
-    in_name = re.search(r"(?<![A-Za-z])([A-Za-z]{3})_?((?:19|20)\d\d)(?!\d)", main.path.name)
-    code, year = in_name.groups() if in_name else ("", "")
-    codes = (constant("^country, ^pays, ^pais, iso").upper(), code.upper())
-    years = (constant("^year$, ^annee$, ^ano$"), year)
+
+def _strata(households: Sample, cluster: Sequence[Profile]) -> list[Profile]:
+    if named := households.find(_STRATA, is_code):
+        return [named]
+
+    def holds_clusters(one: Profile) -> bool:
+        return is_code(one) and constant_within(one.codes, groups(cluster)) > 0.98
+
+    found = (households.find(terms, holds_clusters) for terms in (_REGION, _URBAN) if cluster)
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def country_and_year(households: Sample) -> tuple[str | None, str | None]:
+    def constants(terms: str) -> Iterator[str]:
+        found = (one for one in households.named(vocabulary(terms)) if one.levels == 1)
+        return (answer for one in found for answer in one.answers.values())
+
+    names = " ".join(table.name for table in households.tables)
+    dated = re.findall(r"(?<![A-Za-z])([A-Za-z]{3})_?((?:19|20)\d\d)(?!\d)", names)
+    codes = [*constants("^country, ^pays, ^pais, iso"), *(code for code, _ in dated)]
+    codes += re.findall(r"(?<![A-Za-z_])([A-Z]{3})_", names)
+    years = [*constants("^year, ^annee$, ^ano$"), *(year for _, year in dated)]
     return (
-        next((code for code in codes if code in price_levels().index), None),
+        next((code for code in map(str.upper, codes) if code in price_levels().index), None),
         next((year for year in years if re.fullmatch(r"(19|20)\d\d", year)), None),
     )
+
+
+def dropping(codes: Sequence[Profile], amounts: Sequence[Profile], doubts: list[str]) -> str:
+    """Why households must be dropped, if any lacks an answer in one of these columns."""
+    lacking = np.any([one.codes < 0 for one in (*codes, *amounts)], axis=0)
+    found = f"{counted(int(lacking.sum()), 'household')} lack consumption, a weight or the like"
+    if lacking.mean() > 0.05:
+        doubts.append(f"{found} and are dropped, which may bias every figure.")
+    return found if lacking.any() else ""
