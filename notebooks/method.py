@@ -35,7 +35,7 @@ pages.start(globals())
 # columns. Most are the 2018–19 *Enquête Harmonisée sur les Conditions de Vie des Ménages*, which
 # the statistics offices of West Africa collect with their monetary union, WAEMU, and the World
 # Bank. The others are Namibia's income and expenditure survey of 2015–16 and Uganda's panel survey
-# of 2019–20. `povlib studies` says where to get each. Nobody may pass them on, so this book holds
+# of 2019–20. `povlib studies` says where to get each. We may not pass them on, so this book holds
 # only aggregates, none of fewer than ten households.
 #
 # **Consumption** is the survey's own total for the household, home-grown food included, divided
@@ -221,10 +221,11 @@ pages.table(
 )
 orders = seeds["shuffled"].set_index(["order", "policy"]).filter(like="cost")
 moved = (orders.loc["shuffled"] / orders.loc["as given"] - 1).abs().max(axis=None)
+limit = "a millionth of itself" if moved < 1e-6 else formats.percent(moved)
 pages.paragraph(
     "Folds, resamples and lotteries follow the households' identifiers, and never the order of the "
     f"rows. When we shuffled every file of {titles[seeds['shuffled']['study'][0]]}, "
-    + (f"a cost moved by {formats.percent(moved)}." if moved else "no cost or interval changed.")
+    f"no cost or end of an interval moved by more than {limit}."
 )
 
 # %% [markdown]
@@ -273,7 +274,7 @@ pages.paragraph(
 )
 
 # %% [markdown]
-# The intervals do not cover:
+# Nothing in the intervals, or in that test, covers:
 #
 # - **Errors in consumption.** A household that under-reports looks like one that the rule missed.
 #   Noise of this kind tends to raise the cost of a low target.

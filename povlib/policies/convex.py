@@ -85,11 +85,6 @@ def minimise_convex(
     return _equalise(per_coin, np.array(asked.amounts), problem)
 
 
-def fgt_loss(line: float, power: float) -> Loss:
-    """The Foster-Greer-Thorbecke loss: (shortfall / line) ** power, for the poor alone."""
-    return lambda y: np.where(y < line, (np.maximum(line - y, 0) / line) ** power, 0.0)
-
-
 def _equalise(benefit: Floats, amounts: Floats, problem: Problem) -> Family:
     """Pay each household until the benefit of one more coin falls to a common threshold.
 

@@ -14,7 +14,6 @@ from povlib.evaluation.evaluation import evaluate_splits
 from povlib.evaluation.splits import Split, cross_fitting, holdout_split
 from povlib.measures import poverty_gap_index, poverty_rate
 from povlib.policies import POLICIES, Policy, yardsticks
-from povlib.policies.convex import fgt_loss
 
 SURVEY = povlib.simulate(1500, seed=1)
 MONOTONE = ["gap", "welfare", "usi", "oracle"]
@@ -57,7 +56,8 @@ def test_no_smaller_budget_meets_the_target(solved):
 
 
 def test_a_loss_of_ones_own_becomes_a_policy():
-    losses = {"own_gap": fgt_loss(SURVEY.line, 1), "squared": fgt_loss(SURVEY.line, 2)}
+    losses = {"own_gap": lambda y: np.maximum(SURVEY.line - y, 0)}
+    losses["squared"] = lambda y: np.maximum(SURVEY.line - y, 0) ** 2
     paid = povlib.evaluate(SURVEY, policies="gap", losses=losses).transfers(budget=0.4)
     assert paid["own_gap"].to_numpy() == pytest.approx(paid["gap"].to_numpy(), abs=0.03)
     assert paid["squared"].max() < paid["gap"].max()  # it spreads the money more widely
@@ -214,7 +214,7 @@ def test_groups_add_up_and_small_ones_are_pooled(solved):
         ({"budget": float("nan")}, "zero or more"),
         ({"policies": ["gaps"]}, "Did you mean 'gap'"),
         ({"learner": "papr"}, "Did you mean 'paper'"),
-        ({"losses": {"poor": fgt_loss(2.15, 0)}}, "convex"),
+        ({"losses": {"poor": lambda y: 1.0 * (y < 2.15)}}, "convex"),
         ({"folds": 1}, "at least two"),
         ({"folds": 3, "holdout": True}, "only one"),
         ({"seed": -1}, "zero or more"),

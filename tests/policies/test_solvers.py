@@ -31,6 +31,10 @@ class Samples:
         return np.quantile(self.values, level, axis=1, method="inverted_cdf")
 
 
+def fgt_loss(line, power):
+    return lambda y: (np.maximum(line - y, 0) / line) ** power
+
+
 def lognormal_problem(households, seed):
     rng = np.random.default_rng(seed)
     centre, spread = rng.normal(0.9, 0.5, households), rng.uniform(0.2, 0.6, households)
@@ -100,9 +104,9 @@ def priced_problem(households, seed):
 @pytest.mark.parametrize(
     ("solve", "loss"),
     [
-        (convex.gap, convex.fgt_loss(LINE, 1)),
+        (convex.gap, fgt_loss(LINE, 1)),
         (convex.welfare, lambda y: -np.log(y)),
-        (lambda p: convex.minimise_convex(p, convex.fgt_loss(LINE, 2)), convex.fgt_loss(LINE, 2)),
+        (lambda p: convex.minimise_convex(p, fgt_loss(LINE, 2)), fgt_loss(LINE, 2)),
     ],
 )
 def test_where_prices_differ_a_budget_of_cash_is_best_spent(solve, loss):
@@ -159,7 +163,7 @@ def test_alpha_valid_transfers_sit_where_the_density_is_alpha():
     assert poor == pytest.approx(truth.cdf(LINE - amounts.T).T, abs=3e-3)
 
 
-@pytest.mark.parametrize("loss", [lambda y: -np.log(y), convex.fgt_loss(LINE, 2)])
+@pytest.mark.parametrize("loss", [lambda y: -np.log(y), fgt_loss(LINE, 2)])
 def test_convex_losses_match_a_general_optimiser(loss):
     problem, truth = lognormal_problem(7, seed=2)
     draws, shares = truth.ppf((np.arange(2000)[:, None] + 0.5) / 2000), problem.shares
