@@ -195,8 +195,8 @@ class Accounts:
 
     def family(self, anchor: Profile) -> list[Measure]:
         """A column, and then the others that hold the same total in other terms."""
-        heads = [("household", None), ("person", self.size)] if self.size else [("person", None)]
-        heads += [("adult", one) for one in self.adults]
+        heads: list[tuple[str, Profile | None]] = [("household", None)] if self.size else []
+        heads += [("person", self.size), *(("adult", one) for one in self.adults)]
         named = [one for one in self.amounts if one.says(rubric.CONSUMPTION) and one is not anchor]
         others = [[Measure(one, *basis) for basis in heads] for one in named]
         families = []

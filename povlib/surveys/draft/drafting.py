@@ -153,6 +153,9 @@ def _opened(
 
 def _named(samples: Sequence[Sample], name: str) -> Profile:
     if column := next(filter(None, (one.get(name) for one in samples)), None):
+        if not len(column.known):
+            column.column.numbers()  # which says if the decimal mark is what is unclear
+            raise InputError(f"{column.column} does not hold numbers. Name one that does.")
         return column
     known = [column.name for one in samples for column in one]
     raise InputError(f"No file of households has a column {name!r}.{suggestion(name, known)}")

@@ -52,9 +52,9 @@ def _age(file: Link) -> Profile | None:
         if len(years) < 0.8 * len(one.numbers):
             return False
         young, middle, old = np.quantile(years, [0.03, 0.5, 0.99])
-        return bool(
-            old >= 50 and (named or (young <= 5 and 10 <= middle <= 50 and one.levels > 50))
-        )
+        if named:
+            return bool(middle >= 10 and old >= 30)
+        return bool(young <= 5 and 10 <= middle <= 50 and old >= 50 and one.levels > 50)
 
     found = file.sample.find(_AGE, lambda one: fits(one, named=True))
     unlabelled = (one for one in file.rest if not one.column.label and one.whole)
@@ -97,6 +97,10 @@ def modules(
 ) -> tuple[list[Module], dict[Sample, str]]:
     """The roster first, if there is one; and why each other file is not used."""
     roster = _roster(long, households, size)
+    if roster and not roster.predictors:
+        doubts.append(
+            f"No ages were found in {roster.link.sample.name}, so no children are counted."
+        )
     found, unused = [roster] if roster else [], {}
     taken = [file.sample for module in found for file in (module.link, *module.joins)]
     of_clusters = [link([cluster] if cluster else [], one) for one in unlinked]
@@ -129,7 +133,7 @@ def _roster(files: Sequence[Link], households: Sample, size: Profile | None) -> 
     module = Module(
         ROSTER, file, f"one row a member: {remark}", {"members": members} if members else {}
     )
-    if age := _age(file):
+    if age := _age(file) or file.sample.find(_AGE, lambda one: len(one.known)):
         odd = age.known[(age.known < 0) | (age.known > _OLDEST)]
         words_in_it = age.column.values[age.column.numbers()[1]].unique()
         codes = [*missing_codes(age.known), *map(text_of, [*np.unique(odd), *words_in_it])]

@@ -47,10 +47,12 @@ def _consumption(found: Pricing, facts: Facts) -> Iterator[str]:
     column, per, heads = found.measure.profile, found.measure.per, found.measure.heads
     remarks = filter(None, ["" if facts.consumption else "GUESS", column.column.label])
     yield "  " + entry("column", column.name, ": ".join(remarks))
-    multiply_by: list[dict[str, str | None]] = []
+    multiply_by: list[dict[str, str]] = []
     if per == "adult" and not found.line:  # the international line is for a person
         per = "household"
-        multiply_by.append({"name": "adult equivalents", "column": heads.name if heads else None})
+        multiply_by.append(
+            {"name": "adult equivalents"} | ({"column": heads.name} if heads else {})
+        )
     yield _choice("per", per, known=bool(facts.per) or is_proven(found.family))
     yield _choice("period", found.period, known=bool(facts.period))
     yield _choice("unit", found.unit, known=bool(facts.unit))
@@ -59,7 +61,7 @@ def _consumption(found: Pricing, facts: Facts) -> Iterator[str]:
         yield "  " + entry("divide_by", factor, "GUESS")
         multiply_by += [{"value": "100"}] if base_of(found.by_date) == 100 else []
     if multiply_by:
-        remark = "" if all(multiply_by[0].values()) else "FILL IN"
+        remark = "FILL IN: its `column`" if found.measure.per == "adult" and not heads else ""
         yield "  " + entry("multiply_by", multiply_by, remark)
     if others := [one.profile.name for one in found.family if one.profile is not column]:
         yield f"  # The same total in other terms: {examples(others, 8)}"
