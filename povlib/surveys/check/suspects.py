@@ -136,13 +136,14 @@ def looks_like_money(values: Floats, said: str) -> bool:
 def money_notes(survey: Survey, study: Study, accepted: Collection[str]) -> Iterator[str]:
     named, seeming = [], []
     for name, column in survey.predictors.select_dtypes("float").items():
-        if name not in accepted and survey.groups.get(name, "household") == "household":
+        group = survey.groups.get(name, "household")
+        if name not in accepted and group != "remote":
             question = study.predictors.get(name)
             source = question and (question.column or question.sum or question.highest)
             said = rubric.words(f"{name} {source or ''}", survey.labels.get(name, ""))
             if is_money(column.to_numpy(), said):
                 named.append(repr(name))
-            elif looks_like_money(column.to_numpy(), said):
+            elif group == "household" and looks_like_money(column.to_numpy(), said):
                 seeming.append(repr(name))
     fix = (
         "No official can verify one, and it is often a part of consumption, so the costs would be "
