@@ -150,6 +150,7 @@ figure, (axes,) = pages.panels(height=1.0 + 0.35 * len(moves))
 colours = np.where(moves > 0, pages.COLOURS["blue"], pages.COLOURS["orange"])
 axes.barh([textwrap.fill(name, 32) for name in names], moves, color=colours)
 axes.axvline(0, color="black", linewidth=1)
+axes.locator_params(axis="x", nbins=4)
 axes.xaxis.set_major_formatter(lambda amount, _: formats.number(amount))
 axes.set(xlabel=f"{currency} a person a month", ylim=(len(moves) - 0.5, -0.5))
 pages.show(
@@ -162,7 +163,7 @@ strongest = moves.abs().idxmax()
 pages.paragraph(
     f"Bars to the right are answers that go with poverty. The largest change, of "
     f"{formats.number(abs(moves[strongest]))} {currency}, comes from “{names[strongest]}”. "
-    "The bars do not add up exactly: points add on a logarithmic scale, and a payment stops at zero."
+    "Changes do not add up: points add on a logarithmic scale, and a payment stops at zero."
 )
 
 # %% [markdown]

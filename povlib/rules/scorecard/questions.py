@@ -172,7 +172,7 @@ class Questions:
             Live(f"IF(ISNUMBER(I{row}),{state},I{row})", shown),
             *earned,
             Live(number, self.missing if pd.isna(given) else given),
-            self._spelling_row(Coding(**vars(question.coding) | {"option": None}), {}, row),
+            self._spelling_row(question.coding.model_copy(update={"option": None}), {}, row),
         )
         if question.profile.binary:
             self._expect(row, validate="list", source=[*map(book.words.label, ("no", "yes"))])

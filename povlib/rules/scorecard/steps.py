@@ -142,8 +142,8 @@ class Steps:
         sheet = Sheet(self.book.workbook, say("Chances"), (16, 16, 16, 22))
         sheet.add(say("Log-odds"), say("Residual"), say("Slope"), **HEADING)
         rises = [*np.diff(residuals) / np.diff(LOG_ODDS), 1]
-        for row in zip(LOG_ODDS, residuals, rises, strict=True):
-            sheet.add(*row)
+        for cells in zip(LOG_ODDS, residuals, rises, strict=True):
+            sheet.add(*cells)
         odds, errors, slopes = map(sheet.span, "ABC")
 
         def along(x: str, xs: str, ys: str, by: str) -> str:
