@@ -42,6 +42,15 @@ def solve_knapsack(
     are bought in order of loss removed per dollar (Zemel, 1980). Returns the queue and the
     cumulative loss removed; between two steps, a straight line is the fractional optimum.
     """
+    household, transfer, extra, slope = hull_steps(amounts, losses, lottery)
+    price = shares[household] * extra
+    return Queue(len(shares), household, transfer, np.cumsum(price)), np.cumsum(price * slope)
+
+
+def hull_steps(
+    amounts: Floats, losses: Floats, lottery: Ints
+) -> tuple[Ints, Floats, Floats, Floats]:
+    """Each step's household, transfer, extra cost and loss removed per dollar, steepest first."""
     steps = []
     household = lottery
     # One row an option: passes along whole rows are far quicker than along each household's few.
@@ -64,9 +73,7 @@ def solve_knapsack(
         amounts, losses = amounts.take(going, axis=1), losses.take(going, axis=1)
     household, transfer, extra, slope = (np.concatenate(part) for part in zip(*steps, strict=True))
     order = descending(slope)
-    price = (shares[household] * extra)[order]
-    queue = Queue(len(shares), household[order], transfer[order], np.cumsum(price))
-    return queue, np.cumsum(price * slope[order])
+    return household[order], transfer[order], extra[order], slope[order]
 
 
 def descending(values: Floats) -> Ints:

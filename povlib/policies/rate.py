@@ -7,12 +7,13 @@ import numpy as np
 
 from povlib.arrays import Floats, Ints
 from povlib.learners.forecast import Forecast
-from povlib.policies.knapsack import Queue, solve_knapsack
+from povlib.policies.knapsack import Queue, hull_steps, solve_knapsack
 from povlib.policies.problem import Family, Problem, budget_step, budget_steps
 
 _ALPHAS = 200
 _CONSUMPTION_STEPS = 64
 _SEARCH_HOUSEHOLDS = 8000  # enough to choose one number; the knapsack itself takes everybody
+_ROWS_AT_ONCE = 4000  # a few households are solved for many alphas together
 
 
 @dataclass(frozen=True)
@@ -38,27 +39,30 @@ class Densities:
     def take(self, rows: Ints) -> "Densities":
         return Densities(self.lines[rows], self.density[rows], self.below[rows])
 
-    def alpha_valid(self, alpha: float) -> tuple[Floats, Floats]:
+    def alpha_valid(self, alpha: float | Floats) -> tuple[Floats, Floats]:
         """Each household's alpha-valid transfers, and its chance of staying poor after each.
 
         They are 0, the line, and any t at which the density at line - t is alpha. Where the
         density is falling, such a t lies above the convex hull, so it is left out. Rows are
-        padded with the line.
+        padded with the line. With several alphas, all the households come again for each.
         """
-        dense = self.density.ravel() >= self.density.dtype.type(alpha)
+        alphas = np.atleast_1d(alpha)
+        dense = (self.density.ravel() >= alphas.astype(self.density.dtype)[:, None]).ravel()
         rising = dense[1:] > dense[:-1]  # along one flat row, which is several times quicker
         rising[_CONSUMPTION_STEPS :: _CONSUMPTION_STEPS + 1] = False  # between households
         row, step = np.divmod(np.flatnonzero(rising), _CONSUMPTION_STEPS + 1)
-        start, end = self.density[row, step], self.density[row, step + 1]
-        width = self.lines[row] / _CONSUMPTION_STEPS
-        into = width * np.clip((alpha - start) / (end - start), 0, 1)
+        which, own = np.divmod(row, len(self.density))
+        start, end, level = self.density[own, step], self.density[own, step + 1], alphas[which]
+        width = self.lines[own] / _CONSUMPTION_STEPS
+        into = width * np.clip((level - start) / (end - start), 0, 1)
         option = 1 + np.arange(len(row)) - np.searchsorted(row, row)
 
-        shape = len(self.density), option.max(initial=0) + 2
-        amounts, poor = np.full(shape, self.lines[:, None], order="F"), np.zeros(shape, order="F")
-        amounts[:, 0], poor[:, 0] = 0.0, self.below[:, -1]
-        amounts[row, option] = np.maximum(self.lines[row] - step * width - into, 0)
-        poor[row, option] = self.below[row, step] + into * (start + alpha) / 2
+        lines = np.tile(self.lines, len(alphas))
+        shape = len(lines), option.max(initial=0) + 2
+        amounts, poor = np.full(shape, lines[:, None], order="F"), np.zeros(shape, order="F")
+        amounts[:, 0], poor[:, 0] = 0.0, np.tile(self.below[:, -1], len(alphas))
+        amounts[row, option] = np.maximum(lines[row] - step * width - into, 0)
+        poor[row, option] = self.below[own, step] + into * (start + level) / 2
         return amounts, poor
 
 
@@ -69,7 +73,8 @@ def rate(problem: Problem) -> Family:
 
     @lru_cache(maxsize=4)
     def queue(alpha: float) -> Queue:
-        return solve_knapsack(*densities.alpha_valid(alpha), problem.shares, problem.lottery)[0]
+        options = densities.alpha_valid(densities.density.dtype.type(alpha))
+        return solve_knapsack(*options, problem.shares, problem.lottery)[0]
 
     def at_budget(budget: float) -> Floats:
         return queue(float(best_alpha[budget_step(budget, problem.mean_line)])).transfers(budget)
@@ -85,7 +90,12 @@ def _search_alpha(densities: Densities, problem: Problem) -> Floats:
     alphas = max(float(sample.density.max()), 1e-9) * np.geomspace(1, 1e-3, _ALPHAS)
     budgets = budget_steps(problem.mean_line)
     lifted = []
-    for alpha in alphas:
-        queue, removed = solve_knapsack(*sample.alpha_valid(alpha), shares, np.arange(len(rows)))
-        lifted.append(np.interp(budgets, np.r_[0, queue.spent], np.r_[0, removed]))
+    for some in np.array_split(alphas, min(len(rows) * _ALPHAS // _ROWS_AT_ONCE + 1, _ALPHAS)):
+        amounts, poor = sample.alpha_valid(some)
+        row, _, extra, slope = hull_steps(amounts, poor, np.arange(len(amounts)))
+        which, household = np.divmod(row, len(rows))
+        price = shares[household] * extra
+        for own in np.arange(len(some))[:, None] == which:
+            spent, removed = np.append(0, price[own]), np.append(0, price[own] * slope[own])
+            lifted.append(np.interp(budgets, spent.cumsum(), removed.cumsum()))
     return alphas[np.argmax(lifted, axis=0)]
