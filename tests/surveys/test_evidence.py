@@ -152,6 +152,12 @@ def test_a_national_line_on_nominal_consumption(office, written):
     assert "looks like local prices" in written(frame.drop(columns="welfare")).notes[0]
 
 
+def test_a_yearly_total_read_as_a_months(office, written):
+    month = {"period": "month"}
+    keys = {"consumption": month, "line": {"column": "x3", "unit": "local"} | month}
+    assert "labels say a year" in written(office, adults="x1", **keys).notes[0]
+
+
 def test_a_measure_for_an_adult_read_as_a_persons(office, written):
     with pytest.raises(InputError, match="`per: adult` and `adults: x1`"):
         written(office, consumption={"column": "welfare", "per": "person"})

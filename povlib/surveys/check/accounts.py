@@ -38,6 +38,12 @@ _NOT_POOR = vocabulary("(no[nt]?|nao) ?(poor|pauvre|pobre)s?")
 _REAL = vocabulary("real, reel*, rexp*, spat*, deflat*, adj*, constant*, ajust*, regional*")
 _NOMINAL = vocabulary("nom, nomina*, current, courant*, corriente*, (not|non|un) ?(spat|defl|adj)*")
 _LESSER = vocabulary("ext, extrem*, food, fd, alim*, ultra*, indigen*, severe, lower, hard ?core")
+_PERIODS = {
+    "day": vocabulary("day, daily, pd, jour*, dia, diari*"),
+    "week": vocabulary("week*, semaine, hebdo*, semana*, 7 days"),
+    "month": vocabulary("(?<!12 )(month*|mois|mes), mensu*, mensal, 30"),
+    "year": vocabulary("year*, annu*, ann?, anu*, ano, 12 (months|mois|meses), 365"),
+}
 SCALES = (1, 12, 1 / 12, 365, 1 / 365, 365 / 12, 12 / 365, 30, 1 / 30)  # between periods
 
 
@@ -305,6 +311,14 @@ class Accounts:
             if 0.998 * low <= scale * (1 if varying else line.median) <= 1.002 * high:
                 return line, scale
         return None if varying else (None, _roundest(low, high))
+
+
+def period_of(measure: Measure, family: Sequence[Measure]) -> str | None:
+    """As its words say, or else those of a total of about the same amount."""
+    for one in (measure, *(one for one in family if 0.7 < one.ratio(measure)[0] < 1.4)):
+        if len(said := [name for name, terms in _PERIODS.items() if one.profile.says(terms)]) == 1:
+            return said[0]
+    return None
 
 
 def is_proven(family: Sequence[Measure]) -> bool:

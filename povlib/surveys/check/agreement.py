@@ -179,6 +179,12 @@ def _basis_notes(study: Study, books: Accounts, column: Profile) -> Iterator[str
     if recipe.logarithm or any(one.column for one in (*recipe.multiply_by, *recipe.divide_by)):
         return
     own, *others = family = books.family(column)
+    period, scaled = accounts.period_of(own, family), recipe.multiply_by or recipe.divide_by
+    if period not in (None, recipe.period) and not scaled:
+        yield (
+            f"{column.name!r} is read as for a {recipe.period}, but the files' names or labels say "
+            f"a {period}. Check `period`: every cost is in proportion to it."
+        )
     proven = accounts.is_proven(family)
     if own.per == recipe.per or not (proven or own.per == "adult"):
         return

@@ -50,16 +50,17 @@ CLUSTER = vocabulary(
     "upa, sampling unit, setor censitario"
 )
 MONEY = vocabulary(
-    "rent*, bills?, pa(y|id|ying|yments?), costs?, prices?, values?, worth, amounts?, how much, "
-    "fees?, tax*, sell, sold, loyers?, factures?, montants?, valeurs?, prix, couts?, "
-    "pay(e|er|ez), alquiler*, arriendo, recibos?, montos?, valor*, precios?, pag[aoue]*, aluguel, "
-    "aluguer, precos?, custos?, f?cfa, francs?, birr, shillings?, naira, cedis?, kwacha, rupees?, "
-    "taka, usd, lcu"
+    "rent*, bills?, pa(y|id|ying|yments?), costs?, prices?, worth, fees?, tax(es)?, sell, sold, "
+    "loyers?, factures?, montants?, prix, couts?, pay(e|er|ez), alquiler*, arriendo, recibos?, "
+    "montos?, precios?, pag[aoue]*, aluguel, aluguer, precos?, custos?, f?cfa, francs?, birr, "
+    "shillings?, naira, cedis?, kwacha, rupees?, taka, usd, lcu"
 )
+MONEY_OR_MEASURE = vocabulary("values?, amounts?, how much, valeurs?, valor*")
 UNITS = vocabulary(
-    "dist, distanc*, kms?, m, mm, m 2, met(er|re|ro)s?, area, superf*, hectares?, acres?, minut*, "
-    "hours?, heures?, horas?, lit(er|re|ro)s?, kwh, kg, number, n, nbr?, nombre, numero, how many, "
-    "dens*, population, rain*, precip*, pluvio*, altitude, elevation, index, codes?, id"
+    "dist, distanc*, kms?, m$, mm, m 2, met(er|re|ro)s?, area, superf*, hectares?, acres?, minut*, "
+    "hours?, heures?, horas?, lit(er|re|ro)s?, kwh, kg, number, ^n, nbr?, nombre, numero, "
+    "how (many|much time), dens*, population, rain*, precip*, pluvio*, altitude, elevation, index, "
+    "codes?, id"
 )
 OUTCOME = Topic(
     "consumption or a measure made from it",
@@ -202,7 +203,7 @@ _CODES = vocabulary(
 )
 _AMOUNTS = vocabulary(
     "n, nb, nbr, num, number, count, nombre, numero de, years?, area, space, size, distanc*, km, "
-    "age, how many"
+    "age, how many, combien, cuant*, quant[oa]s"
 )
 
 

@@ -109,10 +109,13 @@ def looks_coded(values: Floats) -> bool:
 def is_money(values: Floats, said: str) -> bool:
     """Whether a quantity's words say that it is a sum of money, and its numbers could be one.
 
-    >>> is_money(np.arange(100.0), "monthly rent"), is_money(np.arange(100.0), "area rented")
+    >>> is_money(np.arange(100.0), "rent in this area"), is_money(np.arange(100.0), "area rented")
     (True, False)
     """
-    if not rubric.MONEY.search(said) or rubric.UNITS.search(said):
+    money, unit = rubric.MONEY.search(said), rubric.UNITS.search(said)
+    if money and unit and unit.start() < money.start():  # what is measured is named first
+        return False
+    if not money and (unit or not rubric.MONEY_OR_MEASURE.search(said)):
         return False
     found = pd.unique(values[values > 0])
     return len(found) > 5 and bool(np.median(found) > 12)  # codes and counts are smaller

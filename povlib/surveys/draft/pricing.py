@@ -20,12 +20,6 @@ _PART = vocabulary(
     "(spend|spent|expenditures?) on, how much, share"
 )
 _WHOLE = vocabulary("food (and |plus )?non ?food, incl*")
-_PERIODS = {
-    "day": vocabulary("day, daily, pd, jour*, dia, diari*"),
-    "week": vocabulary("week*, semaine, hebdo*, semana*, 7 days"),
-    "month": vocabulary("(?<!12 )(month*|mois|mes), mensu*, mensal, 30"),
-    "year": vocabulary("year*, annu*, ann?, anu*, ano, 12 (months|mois|meses), 365"),
-}
 _DOLLARS_A_DAY = 0.6, 30  # the medians of the poorest and of upper-middle-income countries
 _SAME = 0.005  # the spread of a ratio that only rounding moves
 
@@ -294,11 +288,7 @@ def _set_units(
     measure = found.measure
     name = measure.profile.name
     median = float(np.nanmedian(measure.total / accounts.product_of([books.size])))
-    alike = [one for one in found.family if 0.7 < one.ratio(measure)[0] < 1.4]
-    said = (
-        [p for p, terms in _PERIODS.items() if one.profile.says(terms)] for one in (measure, *alike)
-    )
-    period = facts.period or next((periods[0] for periods in said if len(periods) == 1), None)
+    period = facts.period or accounts.period_of(measure, found.family)
     rate = price_levels()["ppp_2017"].get(facts.country, np.nan) * (facts.cpi or 1)
     if median < 60 and period in (None, "day") and not facts.unit and not in_dollars:
         in_dollars = not facts.cpi
