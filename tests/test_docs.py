@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[1]
         ("README.md", ["out/simulated/report.html", "out/benin.ipynb"]),
         ("book/manual/commands.md", ["transfers.csv"]),
         ("book/manual/programme.md", ["rule.xlsx", "second.json"]),
+        ("book/manual/registries.md", ["transfers.csv", "rejects.csv"]),
         ("book/manual/running.md", ["out/simulated/report.html"]),
         ("book/manual/estimate.md", []),
         ("book/manual/extending.md", []),

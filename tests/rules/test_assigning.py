@@ -42,7 +42,17 @@ def test_every_format_gives_the_same_transfers(rule, registry, tmp_path, kind):
 def test_streaming_in_small_parts_changes_nothing(
     rule, registry, tmp_path, monkeypatch, out, budget
 ):
-    registry["id"] = ["NA", "a,b", 'say "x"', " 7 b", "7c", "+22890", "1e5", "é", *registry["id"][8:]]
+    registry["id"] = [
+        "NA",
+        "a,b",
+        'say "x"',
+        " 7 b",
+        "7c",
+        "+22890",
+        "1e5",
+        "é",
+        *registry["id"][8:],
+    ]
     registry.to_csv(tmp_path / "r.csv", index=False)
     monkeypatch.setattr(delimited, "_BLOCK", 9000)
     monkeypatch.setattr(spool, "_IN_MEMORY", 9000)
