@@ -56,6 +56,8 @@ class Reader:
     binary: bool = False
     pointless: Collection[str] = ()  # categories that the survey named, but never met
     far: tuple[float, float] | None = None  # most numbers beyond these are in another unit
+    awaited: Collection[str] = ()  # the survey's common categories, until each is met here
+    needed: bool = False  # whether an empty column would pass unnoticed, as a count of none
     rows: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     unseen_answers: list[str] = field(default_factory=list)
@@ -95,23 +97,30 @@ class Reader:
             flags.update(self._odd_numbers(column, read.values.to_numpy()))
         elif self._codes:
             flags.update(self._odd_codes(column, read))
+        self.awaited = [one for one in self.awaited if not (read.values.array == one).any()]
+        if self.needed and read.missing == len(read.values):
+            fault = "is empty throughout, so that nothing is counted,"
+            flags[self._wait(column, fault, "Fill it in.", "empty")] = np.ones(read.missing, bool)
         if read.unseen:
-            fault = "is written otherwise than in the survey, as most of that column is,"
+            fault = "is written otherwise than in the survey, as much of that column is,"
             fix = "Use the survey's codes or labels, or add yours to the rule file's `categories`."
             flags[self._wait(column, fault, fix, "unread")] = read.unseen_rows
         return read, {} if self.accepted else flags
 
     def verdicts(self) -> list[tuple[Doubt, bool]]:
         """Each doubt that waited for the whole column, and whether it stands."""
-        counts, most = self.counts, max(self.rows / 2, _FEW)
-        one_new_place = len(self.unseen_answers) == 1 and not self.unseen_answers[0].isdecimal()
+        counts, new = self.counts, self.unseen_answers
+        many = max(self.rows / (10 if self.awaited else 2), _FEW)  # an answer may be renamed
+        all_alike = len(new) == 1 and counts["unread"] + counts["missing"] == self.rows
+        new_place = all_alike and self.coding.categories and not new[0].isdecimal()
         shifted = any(
             counts[beyond] > 2 + 0.02 * self.rows and not counts[far_end]
             for beyond, far_end in (("above", "lowest"), ("below", "highest"))
         )
         two_codes = len(self._codes) in (0, 2)
         found: dict[float | str, bool] = {
-            "unread": counts["unread"] > most and not (one_new_place and self.coding.categories),
+            "unread": counts["unread"] > many and not new_place,
+            "empty": counts["missing"] == self.rows > _FEW,
             "unit": counts["far"] > max(counts["given"] / 2, _FEW),
             "shifted": shifted,
             "mixed": two_codes and counts["above"] + counts["below"] > 3 + 0.1 * self.rows,
@@ -145,13 +154,9 @@ class Reader:
             far = (outside != 0) & ((outside < self.far[0]) | (outside > self.far[1]))
             self.counts.update(given=np.count_nonzero(given), far=np.count_nonzero(far))
             fault = "is in doubt, since most of that column is far from the survey's numbers,"
-            usual = (
-                "{:g} to {:g}".format(*self.range) if self.range else f"up to {self.far[1] / 2:g}"
-            )
-            yield (
-                self._wait(column, fault, f"Check its unit: those were mostly {usual}.", "unit"),
-                given,
-            )
+            usual = (low, high) if self.range else (0, self.far[1] / 2)
+            fix = "Check its unit: those were mostly {:g} to {:g}.".format(*usual)
+            yield self._wait(column, fault, fix, "unit"), given
 
     def _out_of_range(
         self, column: Column, values: Floats, beyond: Bools
@@ -167,11 +172,8 @@ class Reader:
         for code, label in column.value_labels.items():
             if not re.search(r"\d", label) and re.fullmatch(r"-?[0-9]+", code):
                 fault = f"is {code}, labelled {label!r}, which may be no number,"
-                fix_it = f"If it means no answer, pass --missing={code}."
-                yield (
-                    Doubt.of(column, fault, fix_it, acceptable=True),
-                    beyond & (values == int(code)),
-                )
+                doubt = Doubt.of(column, fault, fix, acceptable=True)
+                yield doubt, beyond & (values == int(code))
         if self.binary and beyond.any():
             yield Doubt.of(column, "is neither 0 nor 1", fix, acceptable=True), beyond
 
@@ -200,14 +202,10 @@ class Reader:
         """The column in the survey's own terms. A label is surer than its code."""
         rows, found = distinct(column.values)
         cells, labels = found.to_numpy(dtype=object, copy=True), column.value_labels
-        again = (
-            {at for at, cell in enumerate(cells) if text_of(cell) in labels} if labels else set()
-        )
+        again = {at for at, cell in enumerate(cells) if labels and text_of(cell) in labels}
         places = sorted(again.union(pd.unique(rows[unseen])))
         texts = [text_of(cells[at]) for at in places]
-        pairs = [
-            (text, labels[text]) if labels.get(text) else code_and_label(text) for text in texts
-        ]
+        pairs = [(one, labels[one]) if labels.get(one) else code_and_label(one) for one in texts]
         clash = np.zeros(len(cells), dtype=bool)
         if self.coding.kind == "quantity":
             cells[places] = [self._number(*pair) for pair in pairs]
@@ -229,7 +227,9 @@ class Reader:
         label, word = code_and_label(label)[1], spelling(code_and_label(label)[1])
         if means_no_answer(label) or word in map(spelling, self.coding.missing):
             return _NO_ANSWER
-        if word in YES_NO and (self.range is None or self.range[0] < 1):
+        # Unless the survey's own numbers were such codes as 1 and 2.
+        own_codes = self.range[0] >= 1 if self.range else self.far and self.far[1] > 2
+        if word in YES_NO and not own_codes:
             return YES_NO[word]
         stated = re.fullmatch(r"(\d+(?:\.\d{1,2})?)( [^\W\d]+)?", word) if code else None
         number = stated[1] if stated else code

@@ -76,13 +76,15 @@ class Registry:
                 coding = coding.model_copy(update={"option": None})
             self.columns[name] = column
             terms = [t for t in formula.terms if t.kind == "category" and t.question == name]
+            shares = zip(question.categories, question.profile.sample, strict=False)
             self.readers[name] = Reader(
                 _also_missing(coding, () if name in built else self.missing),
-                name in built or column == self.size or self._accepts(column),
-                formula.range_of(name),
-                question.profile.odd,
-                question.profile.binary,
-                [one for one in question.categories if terms and one not in terms[0].points],
+                accepted=name in built or column == self.size or self._accepts(column),
+                range=formula.range_of(name),
+                usual=question.profile.odd,
+                binary=question.profile.binary,
+                pointless=[a for a in question.categories if terms and a not in terms[0].points],
+                awaited=[answer for answer, share in shares if share >= 0.1],
             )
         plain = [q for q in self.rule.questions if q.name not in built]
         if absent := [q for q in plain if self.columns[q.name] not in held]:
@@ -144,6 +146,7 @@ class Registry:
         key = f"{column.file}: {column.name}", repr(coding)
         if key not in self.module_readers:
             reader = Reader(_also_missing(coding, self.missing), self._accepts(column.name))
+            reader.needed, reader.awaited = True, coding.categories
             if extent:
                 reader.usual, reader.far = extent.odd, (-np.inf, 2 * extent.large)
             self.module_readers[key] = reader

@@ -112,6 +112,7 @@ WHOLE_COLUMNS = {
     "1 and 2 for yes and no": (lambda t: t.assign(television=2 - t["television"]), "other codes"),
     "codes from 0": (lambda t: t.assign(walls=t["walls"] - 1), "other codes.*1 to 3"),
     "codes for words": (lambda t: t.assign(roof=pd.factorize(t["roof"])[0]), "written otherwise"),
+    "one answer renamed": (lambda t: t.replace({"roof": {"tin": "zinc"}}), "written otherwise"),
     "years of birth": (lambda t: t.assign(head_age=2024 - t["head_age"]), "Check its unit"),
     "people": (people, "people and not households"),
     "people, shuffled": (lambda t: people(t).sample(frac=1, random_state=0), "were people"),

@@ -145,6 +145,8 @@ def test_a_yaml_file_names_what_differs_from_the_survey(surveyed, folder):
         ("goods", lambda t: t.assign(village=t["village"] + 100), "No household of homes.csv"),
         ("goods", lambda t: t.assign(village=t["village"] + 30), "no row for the household"),
         ("goods", lambda t: t.assign(item=pd.factorize(t["item"])[0]), "written otherwise"),
+        ("members", lambda t: t.assign(age=np.nan), "'age' is empty throughout"),
+        ("goods", lambda t: t.replace({"item": {"cart": "wagon"}}), "written otherwise"),
         ("members", lambda t: t.drop(columns="age"), "no column 'age'"),
         ("members", lambda t: t.assign(age=2024 - t["age"].abs()), "Check its unit"),
         ("homes", lambda t: t.assign(prices=t["prices"] * 100), "cash to pay"),
