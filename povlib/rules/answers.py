@@ -20,6 +20,7 @@ from povlib.tables.column import Column
 FALLBACKS = ("missing", "unseen", "out_of_range")
 _NO_ANSWER = "(no answer)"
 _FEW = 20  # rows, which may all be unusual by chance
+_HEAPED = 0.008  # of the rows: five in six hundred
 _MOST_KEPT = 100_000  # of a column's outer numbers, among which a code would stand out
 _CODE, _WORDS = r"(?P<code>-?\d+)", r"(?P<label>\W*[^\W\d].*?)"
 _CODE_AND_LABEL = (
@@ -125,7 +126,10 @@ class Reader:
             "shifted": shifted,
             "mixed": two_codes and counts["above"] + counts["below"] > 3 + 0.1 * self.rows,
         }
-        found |= dict.fromkeys(odd_numbers(np.append(self._tails, self.range or ())), True)
+        tails = np.append(self._tails, self.range or ())
+        apart = odd_numbers(np.unique(tails))  # any other is only heaped, which a few may be
+        for code in odd_numbers(tails):
+            found[code] = code in apart or counts[str(code)] > _HEAPED * self.rows
         return [(doubt, bool(found.get(kind))) for doubt, kind in self._waiting.items()]
 
     def _wait(self, column: Column, fault: str, fix: str, kind: float | str) -> Doubt:
@@ -145,6 +149,7 @@ class Reader:
         for code in codes:
             fault = f"is {code:.0f}, which looks like a code for no answer,"
             fix = f"If it is, pass --missing={code:.0f}."
+            self.counts[str(code)] += int(np.count_nonzero(outside == code))
             yield self._wait(column, fault, fix, code), values == code
         if self.range:
             self.counts["out_of_range"] += len(outside)

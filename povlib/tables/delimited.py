@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from povlib.tables.table import Layout, Table
 
 _SEPARATORS = ("\t", ";", "|", ",", " ")  # a tie goes to the one least likely inside a cell
 _BLOCK = 1 << 23  # characters
+_CACHED = 1 << 20  # bytes that Arrow parses at once: more would not stay in the processor's cache
 _SAMPLE_CELLS = 20_000
 
 
@@ -62,18 +63,22 @@ class _Text:
                 size += len(line)
         return lines
 
-    def blocks(self, skip: int) -> Iterator[str]:
+    def blocks(self, skip: int, size: int) -> Iterator[str]:
         """Whole records: a block does not end inside a quoted cell."""
         with self.open() as file:
             for _ in range(skip):
                 self.line(file)
-            while block := file.read(_BLOCK):
+            while block := file.read(size):
                 ending = [self.line(file)]
-                quotes = block.count('"') + ending[0].count('"')
+                quotes = _count(block, '"') + ending[0].count('"')
                 while quotes % 2 and len(ending) < 1000 and ending[-1]:
                     ending.append(self.line(file))
                     quotes += ending[-1].count('"')
                 yield block + "".join(ending)
+
+
+def _count(text: str, letter: str) -> int:
+    return text.count(letter) if letter in text else 0  # looking is far quicker than counting
 
 
 def _records(lines: list[str] | io.StringIO, separator: str) -> "csv.Reader":  # type: ignore[name-defined]
@@ -126,6 +131,8 @@ class _Body:
     decimal: Mark
     padded: bool
     notes: list[str]
+    few: Collection[int] = ()  # columns of a few answers, which are coded even where verbatim
+    times: int = 1  # blocks at once
 
     def count(self, limit: int) -> int:
         """Lines, counted without decoding them."""
@@ -138,15 +145,20 @@ class _Body:
     def batches(self, positions: list[int], verbatim: set[int]) -> Iterator[pd.DataFrame]:
         blank = re.compile(rf'\n[{re.escape(self.separator)} \t\x1a"]+(?=\n|\Z)')
         first_line = self.skip + 1
-        blocks = self.text.blocks(self.skip)
+        blocks = self.text.blocks(self.skip, self.times * _BLOCK)
         block = next(blocks, None)
         while block is not None:
             following = next(blocks, None)
             body = block if following else self._without_footnotes(block)
-            body = blank.sub("\n", "\n" + body)[1:]
+            if blank.match("\n" + body[: body.find("\n") + 1]) or blank.search(body):
+                body = blank.sub("\n", "\n" + body)[1:]
+            lines = block.count("\n")
             if body and not body.isspace():
-                yield self._parse(body, positions, verbatim, first_line)
-            first_line += block.count("\n")
+                frame = self._parse(body, positions, verbatim, first_line)
+                if len(frame) < lines and '"' in body:
+                    self._refuse_open_quote(body, len(frame), first_line)
+                yield frame
+            first_line += lines
             block = following
 
     def _without_footnotes(self, block: str) -> str:
@@ -167,19 +179,17 @@ class _Body:
         while True:
             plain = {at: kind for at, kind in self.numeric.items() if at not in verbatim}
             try:
-                frame = self._arrow(block, positions, verbatim, plain)
-                break
+                return self._arrow(block, positions, verbatim, plain, _CACHED)
             except pa.ArrowInvalid as error:
                 if culprit := re.match(r"In CSV column #(\d+)", str(error)):
                     del self.numeric[int(culprit[1])]
                     continue
-                return self._arrow(self._evened(block, first_line), positions, verbatim, {})
-        if '"' in block and len(frame) < block.count("\n") - block.count("\n\n"):
-            self._refuse_open_quote(block, first_line)
-        return frame
+                return self._arrow(self._evened(block, first_line), positions, verbatim, {}, None)
 
-    def _refuse_open_quote(self, block: str, first_line: int) -> None:
+    def _refuse_open_quote(self, block: str, rows: int, first_line: int) -> None:
         """A quotation mark left open would swallow the households below it."""
+        if rows >= block.count("\n") - block.count("\n\n"):
+            return
         records, line = _records(io.StringIO(block), self.separator), first_line
         for row in records:
             lines = [text for cell in row if "\n" in cell for text in cell.split("\n")[1:]]
@@ -191,18 +201,22 @@ class _Body:
             line = first_line + records.line_num
 
     def _arrow(
-        self, block: str, positions: list[int], verbatim: set[int], plain: dict[int, pa.DataType]
+        self,
+        block: str,
+        positions: list[int],
+        verbatim: set[int],
+        plain: dict[int, pa.DataType],
+        at_once: int | None,
     ) -> pd.DataFrame:
         coded = pa.dictionary(pa.int32(), pa.string())
-        types = {
-            str(at): pa.string() if at in verbatim else plain.get(at, coded) for at in positions
-        }
+        kinds = plain | dict.fromkeys(verbatim.difference(self.few), pa.string())
+        types = {str(at): kinds.get(at, coded) for at in positions}
         data = block.encode()
         table = arrow_csv.read_csv(
             pa.BufferReader(data),
             arrow_csv.ReadOptions(
                 column_names=[str(at) for at in range(len(self.names))],
-                block_size=len(data) + 1,
+                block_size=at_once or len(data) + 1,
                 use_threads=False,
             ),
             arrow_csv.ParseOptions(delimiter=self.separator, newlines_in_values=True),
@@ -264,7 +278,14 @@ def open_delimited(path: Path, layout: Layout, streamed: bool) -> Table:
     below = [row for row in rows[header + 1 :] if row]
     likely, varied, whole = _marks(below, layout.decimal) if below else (None, [], [])
     padded = separator == " " or any(f'{separator} "' in line for line in lines[skip:])
-    # Held whole, a few numbers are smaller as categories. In passing, they are quicker as numbers.
-    numeric = dict.fromkeys(whole * streamed, pa.int32()) | dict.fromkeys(varied, pa.float64())
+    numeric = dict.fromkeys(varied, pa.float64())
     body = _Body(text, skip, separator, names, numeric, likely or ".", padded, notes)
+    if streamed:  # a few numbers are smaller as categories, but quicker as numbers
+        answers = enumerate(zip_longest(*below))
+        body = replace(
+            body,
+            numeric=dict.fromkeys(whole, pa.int32()) | numeric,
+            few={at for at, cells in answers if 8 * len(set(cells)) < len(cells)},
+            times=min(1 + len(lines[-1]) // 120, 3),
+        )
     return Table(path.name, names, body.batches, body.count, likely_decimal=likely, notes=notes)

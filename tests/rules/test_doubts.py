@@ -33,11 +33,9 @@ def fitted(surveyed):
     return povlib.fit(surveyed, predictors=asked, target=0.05, **options)
 
 
-@pytest.fixture(scope="module", params=[2, 1])
-def rule(fitted, request):
-    """Each guard holds too for a rule that knows no more of its survey than version 1 did."""
-    if request.param == 2:
-        return fitted
+@pytest.fixture(scope="module")
+def rule(fitted):
+    """It knows no more of its survey than a rule of version 1 does, which is the harder case."""
     file = fitted._file
     questions = [
         q.model_copy(update={"profile": q.profile.model_copy(update={"binary": False})})
@@ -246,6 +244,13 @@ def test_clean_registries_are_not_refused(rule, surveyed, order):
     table = table.sort_values(order)
     for part in (table, table[:1], table[:25], table[-400:], table.assign(region="Newland")):
         assert len(paid(rule, part)) == len(part)
+
+
+def test_a_large_registry_may_hold_a_rare_number_like_a_code(rule, surveyed):
+    table = with_cells(surveyed, "rooms", {0: 60, 1: 97}).drop(columns="id")
+    assert len(paid(rule, pd.concat([table] * 10))) == 9000
+    with pytest.raises(InputError, match="--missing=97"):
+        paid(rule, with_cells(table, "rooms", dict.fromkeys(range(1, 20), 97)))
 
 
 def test_doubts_do_not_depend_on_where_the_parts_end(fitted, clean, tmp_path, monkeypatch):
