@@ -23,11 +23,11 @@ if TYPE_CHECKING:
 
 _PART, _SURVEYED, _GOODS = 250_000, 5000, 24
 _READ = "import pandas; pandas.read_csv('households.csv')"
-_CASES = {  # each with the times that it is run, of which the quickest counts
-    "CSV": (3, "households.csv", "--out", "paid.csv"),
-    "Parquet": (1, "households.parquet", "--out", "paid.parquet"),
-    "CSV, with --budget": (1, "households.csv", "--out", "paid.csv", "--budget", "0.5"),
-    "CSV, with a file of members": (1, ".", "--out", "paid.csv"),
+_CASES = {
+    "CSV": ("households.csv", "--out", "paid.csv"),
+    "Parquet": ("households.parquet", "--out", "paid.parquet"),
+    "CSV, with --budget": ("households.csv", "--out", "paid.csv", "--budget", "0.5"),
+    "CSV, with a file of members": (".", "--out", "paid.csv"),
 }
 _STUDY = """
 files: households.csv
@@ -52,8 +52,8 @@ def _simulated(count: int, start: int) -> "tuple[pd.DataFrame, pd.DataFrame]":
     goods = {f"owns_{n}": 1 * (wealth + rng.logistic(size=count) > n / 10) for n in range(_GOODS)}
     home = np.repeat(np.arange(count), survey.size.astype(int))
     age = np.minimum(rng.exponential(22, len(home)), 95).astype(int)
-    counts = {"young": age < 18, "elders": age >= 65}
-    counts = {name: np.bincount(home[rows], minlength=count) for name, rows in counts.items()}
+    groups = {"young": age < 18, "elders": age >= 65}
+    counts = {name: np.bincount(home[rows], minlength=count) for name, rows in groups.items()}
     households = survey.predictors.assign(id=ids, consumption=survey.consumption, **goods, **counts)
     return households, pd.DataFrame({"id": ids.array.take(home), "age": age})
 
@@ -77,7 +77,7 @@ def write_inputs(folder: Path, households: int) -> int:
         (csv.CSVWriter, "members.csv", bare),
     ]
     with ExitStack() as stack:
-        writers = []
+        writers: list[csv.CSVWriter | parquet.ParquetWriter] = []
         for start in range(0, households, _PART):
             homes, members = _simulated(min(_PART, households - start), start)
             frames = (*[homes.drop(columns="consumption")] * 2, members)
@@ -107,10 +107,11 @@ def measure(households: int = 1_000_000) -> dict[str, dict[str, float]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, results = Path(scratch), {}
         # In a process of its own, since a child's peak memory starts from its parent's.
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        with ProcessPoolExecutor(get_context("spawn")) as pool:
             questions = pool.submit(write_inputs, folder, households).result()
         read, read_processor, _ = min(_run(folder, "-c", _READ) for _ in range(3))
-        for case, (runs, *words) in _CASES.items():
+        for case, words in _CASES.items():
+            runs = 3 if case == "CSV" else 1  # the quickest counts
             command = ("-m", "povlib", "assign", "rule.json", *words)
             seconds, processor, megabytes = min(_run(folder, *command) for _ in range(runs))
             results[case] = {

@@ -157,7 +157,7 @@ class Reader:
         if self.far:
             given = (values > 0) | (values < 0)
             far = (outside != 0) & ((outside < self.far[0]) | (outside > self.far[1]))
-            self.counts.update(given=np.count_nonzero(given), far=np.count_nonzero(far))
+            self.counts.update(given=int(np.count_nonzero(given)), far=int(far.sum()))
             fault = "is in doubt, since most of that column is far from the survey's numbers,"
             usual = (low, high) if self.range else (0, self.far[1] / 2)
             fix = "Check its unit: those were mostly {:g} to {:g}.".format(*usual)
@@ -170,8 +170,8 @@ class Reader:
         low, high = self.range
         fix = "Correct it, or list any code for no answer with --missing."
         if self.range in ((0, 1), (1, 2)):
-            marked = (values == number for number in (low - 1, low, high, high + 1))
-            yield from self._other_coding(column, *marked, f"{low:.0f} and {high:.0f}")
+            ends = [values == number for number in (low - 1, low, high, high + 1)]
+            yield from self._other_coding(column, ends, f"{low:.0f} and {high:.0f}")
         if low >= 0 <= min(self.usual, default=0) and (values[beyond] < 0).any():
             yield Doubt.of(column, "is negative", fix, acceptable=True), values < 0
         for code, label in column.value_labels.items():
@@ -189,15 +189,16 @@ class Reader:
             unseen = np.flatnonzero(read.unseen_rows)
             numbers[unseen] = replace(column.take(unseen), decimal=".").numbers()[0]
         lowest, highest = (read.values.array == self._codes[end] for end in (low, high))
-        ends = numbers == low - 1, lowest, highest, numbers == high + 1
-        return self._other_coding(column, *ends, f"{low} to {high}")
+        ends = [numbers == low - 1, lowest, highest, numbers == high + 1]
+        return self._other_coding(column, ends, f"{low} to {high}")
 
     def _other_coding(
-        self, column: Column, below: Bools, lowest: Bools, highest: Bools, above: Bools, coded: str
+        self, column: Column, ends: list[Bools], coded: str
     ) -> Iterator[tuple[Doubt, Bools]]:
         """Codes just past one end of the survey's, as where 0 and 1 became 1 and 2."""
-        marked = {"below": below, "lowest": lowest, "highest": highest, "above": above}
-        self.counts.update({name: np.count_nonzero(rows) for name, rows in marked.items()})
+        for name, rows in zip(("below", "lowest", "highest", "above"), ends, strict=True):
+            self.counts[name] += int(np.count_nonzero(rows))
+        below, above = ends[0], ends[-1]
         fix = f"Code it as the survey was, {coded}, or give its labels."
         everywhere = np.ones(len(below), dtype=bool)
         yield self._wait(column, "seems to have other codes", fix, "shifted"), everywhere

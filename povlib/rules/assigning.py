@@ -100,8 +100,8 @@ def assign(
     writers = [chosen_writer(path) for path in outputs]
     for path in outputs:
         refuse_to_overwrite(path, rule, *held.paths)
-    ids = [id] if isinstance(id, str) and id in held else names_in(id)
-    ids = ids or held.id or ["id"] * ("id" in held)
+    named = [id] if isinstance(id, str) and id in held else names_in(id)
+    ids = named or held.id or ["id"] * ("id" in held)
     if len(ids) > 1 and (taken := _WRITTEN.intersection(ids)):
         raise InputError(f"The identifier {min(taken)!r} is named like a result. Rename it.")
     needs_sizes = bool(size or rejects) or budget is not None or file.formula.needs_size

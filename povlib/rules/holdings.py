@@ -172,8 +172,8 @@ class _Folder:
             "modules": {name: self._recipe(name, one.file) for name, one in modules.items()},
             "predictors": {n: r for n, r in wanted if r.module in modules},
         }
-        recipes, others = recipes.model_copy(update=followed), [*filter(None, others)]
-        held = Holdings(main.table, recipes, others, modules, self.paths, self.absent)
+        recipes, found = recipes.model_copy(update=followed), [*filter(None, others)]
+        held = Holdings(main.table, recipes, found, modules, self.paths, self.absent)
         size = study.size if study.size != recipes.size or (study.size or "") in held else None
         return replace(held, id=study.id, size=size, missing=study.missing)
 

@@ -185,7 +185,7 @@ class Registry:
         self, chunk: Columns, count: int
     ) -> tuple[dict[str, pd.Series], list[tuple[Doubt, Bools]], dict[str, Bools]]:
         """By question: the answers, their doubts, and the rows with none that is understood."""
-        answers, flags, lacking = {}, [], {}
+        answers, flags, lacking = {}, list[tuple[Doubt, Bools]](), {}
         for question in self.rule.questions:
             name, column = question.name, self.columns[question.name]
             read, doubted = self.readers[name].read(chunk[column])

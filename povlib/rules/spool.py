@@ -37,7 +37,7 @@ class Spool:
     """Lists that are kept in a scratch file of this process's own, and not in memory."""
 
     def __init__(self, folder: Path | None) -> None:
-        self._file = SpooledTemporaryFile(_IN_MEMORY, dir=folder and str(folder))  # noqa: SIM115
+        self._file = SpooledTemporaryFile(_IN_MEMORY, dir=str(folder) if folder else None)  # noqa: SIM115
         self._starts: dict[Hashable, list[int]] = defaultdict(list)
 
     def put(self, key: Hashable, item: object) -> None:
