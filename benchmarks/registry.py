@@ -107,7 +107,7 @@ def measure(households: int = 1_000_000) -> dict[str, dict[str, float]]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, results = Path(scratch), {}
         # In a process of its own, since a child's peak memory starts from its parent's.
-        with ProcessPoolExecutor(get_context("spawn")) as pool:
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
             questions = pool.submit(write_inputs, folder, households).result()
         read, read_processor, _ = min(_run(folder, "-c", _READ) for _ in range(3))
         for case, words in _CASES.items():
