@@ -294,7 +294,8 @@ def _built(study: Study, tables: Tables, given: dict[str, Any]) -> Survey:
     accept = _chosen(given.get("accept"), [*study.predictors, *survey.predictors], study.name)
     if "predictors" in given:
         survey = survey.with_predictors(_kept(given["predictors"], survey))
-    return guards.guarded(survey, study, tables, accept)
+    moved = bool(study.line and given.keys() & {"line", "ppp"})
+    return guards.guarded(survey, study, tables, accept, moved=moved)
 
 
 def _read_study(located: Located, given: dict[str, Any]) -> Survey:

@@ -143,6 +143,13 @@ def test_a_study_that_its_flag_contradicts(office, written):
     assert "another line" in written(office, line=other).notes[0]
 
 
+def test_a_national_flag_says_nothing_of_other_lines(tmp_path, office, written):
+    prices = {"ppp_year": 2017, "cpi": 1, "ppp": LINE / 365 / 2.15}
+    assert not written(office, line=None, prices=prices).notes
+    written(office, adults="x1", price_index="x2")
+    assert not povlib.read_survey(tmp_path / "b.yml", line=1.01 * LINE / 365).notes
+
+
 def test_a_national_line_on_nominal_consumption(office, written):
     frame = office.drop(columns=["poor", "x3"]).rename(columns={"x2": "deflator"})
     assert "`price_index: deflator`" in written(frame).notes[0]

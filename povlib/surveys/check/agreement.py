@@ -25,9 +25,12 @@ _FLAG = rubric.vocabulary(
 
 
 def agreement_notes(
-    survey: Survey, study: Study, tables: Tables, confirmed: list[str]
+    survey: Survey, study: Study, tables: Tables, confirmed: list[str], *, moved: bool
 ) -> Iterator[str]:
-    """Where the files gainsay the study. What they bear out is added to `confirmed`."""
+    """Where the files gainsay the study. What they bear out is added to `confirmed`.
+
+    A line that the user has `moved` from the study's own is not meant to be the files'.
+    """
     assert study.consumption is not None
     files = [tables.main, *(other.table for other in tables.others)]
     said = {n: rubric.words(n, table.labels.get(n, "")) for table in files for n in table.names}
@@ -37,9 +40,10 @@ def agreement_notes(
             f"No cluster was named, yet there is a column {clusters[0]!r}. If households were "
             "drawn in clusters, name it (`cluster`), or the intervals will be too narrow."
         )
-    national = _is_national(survey, study)
+    national = _is_national(survey, study) and not moved
     per_adult = accounts.PER_ADULT.search(said.get(study.consumption.column, ""))
-    if not (national or per_adult or any(map(_FLAG.search, said.values()))):
+    flagged = not moved and any(map(_FLAG.search, said.values()))
+    if not (national or per_adult or flagged):
         return  # so that most surveys are read only once
     try:
         survey, households = _side_by_side(survey, study, tables)
@@ -49,7 +53,7 @@ def agreement_notes(
     seen = {question.column or name for name, question in study.extras.items() if question.accept}
     if not (column := households.get(study.consumption.column)) or survey.consumption.size < 30:
         return
-    flags = {one.flag: one for one in books.standards}
+    flags = {one.flag: one for one in books.standards if not moved}
     poor = survey.consumption < survey.line
     for flag in dict.fromkeys([*flags, *books.flags]):
         known = flag.codes >= 0
@@ -104,7 +108,9 @@ def _flag_notes(
     survey: Survey, study: Study, standards: list[Standard], *, national: bool
 ) -> Iterator[str]:
     def is_ours(one: Standard) -> bool:
-        return _has_line(survey, one.scale * (one.line.known if one.line else np.ones(1)))
+        lines = one.scale * (one.line.known if one.line else np.ones(1))
+        # In local money, an international line can only meet the files' own by chance.
+        return _has_line(survey, lines) if national else np.allclose(lines, survey.line, 0.002)
 
     for one in sorted(standards, key=is_ours, reverse=True):
         theirs = float(np.average(one.poor, weights=survey.people))
@@ -120,7 +126,7 @@ def _flag_notes(
                 f"`povlib init` drafts it. {_if_meant(one.flag)}"
             )
             yield objection(study, f"{found} {fix}")
-        elif national or not one.line:
+        elif national:
             yield f"{found} That is another line; if it should be the same, check every factor."
 
 

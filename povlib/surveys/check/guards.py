@@ -22,7 +22,14 @@ _RICHEST_MEDIAN = 50  # times the line: beyond the richest country's
 _FEW_POOR, _FEW_CLUSTERS, _FEW_LEFT_POOR = 50, 30, 10
 
 
-def guarded(survey: Survey, study: Study, tables: Tables, accept: Collection[str] = ()) -> Survey:
+def guarded(
+    survey: Survey,
+    study: Study,
+    tables: Tables,
+    accept: Collection[str] = (),
+    *,
+    moved: bool = False,
+) -> Survey:
     """The survey with its warnings. A mistake that makes the result wrong is an error."""
     assert study.consumption is not None
     accepted = [*accept, *(name for name, question in study.predictors.items() if question.accept)]
@@ -35,7 +42,7 @@ def guarded(survey: Survey, study: Study, tables: Tables, accept: Collection[str
         *unit_notes(survey, column),
         *_row_notes(survey, sized=study.size is not None),
         *leakage_notes(survey, accepted),
-        *agreement_notes(survey, study, tables, confirmed),
+        *agreement_notes(survey, study, tables, confirmed, moved=moved),
         *money_notes(survey, study, accepted),
         *_consumption_notes(survey, column),
         *_weight_notes(survey, study),
