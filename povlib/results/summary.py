@@ -11,9 +11,10 @@ from povlib.surveys.survey import Survey
 
 
 def describe(survey: Survey) -> dict[str, Any]:
+    name, year = survey.title or survey.name, str(survey.year or "")
     return {
         "study": survey.name,
-        "title": " ".join(str(part) for part in (survey.title or survey.name, survey.year) if part),
+        "title": name if year in name else f"{name} {year}",
         "country": survey.country,
         "year": survey.year,
         "evidence": survey.evidence,

@@ -66,16 +66,16 @@ class Reader:
     _waiting: dict[Doubt, float | str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        """A survey's own "2 = Non" is also known as 2 and as Non."""
+        """A survey's own "2 = Non" is also known as Non, and as 2 unless it has codes."""
         if self.range and (margin := (self.range[1] - self.range[0]) / 2):
             self.far = self.range[0] - margin, self.range[1] + margin
         named = self.coding.categories
-        parts = {name: code_and_label(name) for name, codes in named.items() if not codes}
-        words = Counter(word for name in named for word in parts.get(name, (name, *named[name])))
+        parts = {name: code_and_label(name)[bool(codes) :] for name, codes in named.items()}
+        words = Counter(word for name in named for word in {name, *named[name], *parts[name]})
         named = named | {
-            name: (name, *(word for word in both if words[word] == 1))
-            for name, both in parts.items()
-            if both[0]
+            name: (*(named[name] or [name]), *(word for word in short if words[word] == 1))
+            for name, short in parts.items()
+            if name not in short
         }
         missing = (*self.coding.missing, _NO_ANSWER)
         self.coding = self.coding.model_copy(update={"categories": named, "missing": missing})
@@ -123,6 +123,7 @@ class Reader:
             "unread": counts["unread"] > many and not new_place,
             "empty": counts["missing"] == self.rows > _FEW,
             "unit": counts["far"] > max(counts["given"] / 2, _FEW),
+            "zeros": counts["zeros"] > max(self.rows / 2, _FEW),
             "shifted": shifted,
             "mixed": two_codes and counts["above"] + counts["below"] > 3 + 0.1 * self.rows,
         }
@@ -172,6 +173,11 @@ class Reader:
         if self.range in ((0, 1), (1, 2)):
             ends = [values == number for number in (low - 1, low, high, high + 1)]
             yield from self._other_coding(column, ends, f"{low:.0f} and {high:.0f}")
+        elif low > 0:
+            self.counts["zeros"] += int(np.count_nonzero(values == 0))
+            fault = f"is 0, as most of that column is, though the survey's began at {low:g},"
+            fix_it = "Fill it in; or, if 0 means no answer, empty those cells."
+            yield self._wait(column, fault, fix_it, "zeros"), values == 0
         if low >= 0 <= min(self.usual, default=0) and (values[beyond] < 0).any():
             yield Doubt.of(column, "is negative", fix, acceptable=True), values < 0
         for code, label in column.value_labels.items():

@@ -85,11 +85,11 @@ def world_line(
     countries = world.assign(
         revenue=world["gdp"] * figures.revenue_share(year).reindex(world.index),
         in_sample=world.index.isin(sample.index),
-        step=fitting.step(world["poverty_rate"], cap),
         ratio=(costs / world["gap_usd"]).where(costs > 0),
         usd_per_year=costs,
         share_of_gdp=costs / world["gdp"],
         share_of_revenue=lambda table: costs / table["revenue"],
+        step=fitting.step(world["poverty_rate"], cap),
     ).dropna(subset="gap_usd")
     total = float(countries["usd_per_year"].sum())
     low, high = fitting.resampled_interval(sample, countries, cap, own, seed)

@@ -103,6 +103,11 @@ FAULTS = {
     },
     "a rounded identifier": (lambda t: with_cells(t, "id", {3: "3,201E+15"}), "were lost", [4]),
     "a code among rooms": (lambda t: with_cells(t, "rooms", {3: 98}), "--missing=98", [4]),
+    "a code below a slip of the pen": (
+        lambda t: with_cells(t, "rooms", {3: 98, 4: 98, 5: 98, 6: 120}),
+        "--missing=98",
+        [4, 5, 6],
+    ),
     "a code among ages": (lambda t: with_cells(t, "head_age", {3: -1}), "head_age", [4]),
     "9 for yes or no": (lambda t: with_cells(t, "television", {3: 9}), "--missing=9", [4]),
 }
@@ -112,6 +117,7 @@ WHOLE_COLUMNS = {
     "codes for words": (lambda t: t.assign(roof=pd.factorize(t["roof"])[0]), "written otherwise"),
     "one answer renamed": (lambda t: t.replace({"roof": {"tin": "zinc"}}), "written otherwise"),
     "years of birth": (lambda t: t.assign(head_age=2024 - t["head_age"]), "Check its unit"),
+    "zeros for a question not asked": (lambda t: t.assign(head_age=0), "is 0, as most"),
     "people": (people, "people and not households"),
     "people, shuffled": (lambda t: people(t).sample(frac=1, random_state=0), "were people"),
     "people, with their own ages": (
@@ -208,6 +214,15 @@ def test_a_code_whose_label_changed_is_in_doubt(surveyed, clean, tmp_path):
     )
     with pytest.raises(InputError, match=r"meant something else.*'2 = Marble'"):
         paid(rule, written(clean, "b.sav", {1: "Mud", 2: "Marble", 3: "Brick"}))
+
+
+def test_a_label_needs_no_number_that_the_survey_put_before_it(surveyed, clean, tmp_path):
+    words = {1: "Mud", 2: "Wood", 3: "Brick"}
+    labels = {"walls": {code: f"{code}. {word}" for code, word in words.items()}}
+    pyreadstat.write_sav(surveyed, path := tmp_path / "s.sav", variable_value_labels=labels)
+    rule = povlib.fit(path, consumption="consumption", size="members", predictors="walls")
+    some = clean["walls"].astype(object).mask(clean.index < 100, clean["walls"].map(words))
+    assert paid(rule, clean.assign(walls=some)) == paid(rule, clean)
 
 
 @pytest.mark.parametrize("word", ["Don't know", "NSP", "98 - Refused"])

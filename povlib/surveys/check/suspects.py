@@ -78,8 +78,16 @@ def odd_numbers(values: Floats) -> list[float]:
     return [
         code
         for code in possible_codes(values)
-        if text_of(code) in missing_codes(values[np.abs(values) <= 2 * abs(code) + 10])
+        if _heaped(values, code)
+        or text_of(code) in missing_codes(values[np.abs(values) <= 2 * abs(code) + 10])
     ]
+
+
+def _heaped(values: Floats, code: float) -> bool:
+    """Far commoner than its neighbours together, whatever stray numbers lie beyond them."""
+    near = pd.Series(values[np.abs(values - code) <= 0.1 * code]).value_counts()
+    others = near.drop(possible_codes(near.index.to_numpy())).sum()
+    return code > 70 and near[code] >= 3 * max(others, 1)
 
 
 def possible_codes(values: Floats) -> list[float]:
