@@ -92,7 +92,8 @@ class Learned:
         if self.design and self.design.tiers:
             tail = self._with_tiers(self.design.tiers, goal, confidence)
         formula, promise = settled(tail, goal, confidence, yearly_budget)
-        facts, answers = dict(describe(survey), seed=self.seed), answers_of(survey, formula)
+        facts, answers = describe(survey), answers_of(survey, formula)
+        facts["seed"] = self.seed
         names, members = [name for name in answers if name in formula.kinds], size_predictor(survey)
         codings = {name: _coding(survey, name, answers[name]) for name in answers}
         codings |= cash_codings(survey)
