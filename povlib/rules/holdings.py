@@ -149,17 +149,18 @@ def open_holdings(
 
 
 class _Folder:
-    """The files that a YAML file names, and for the rest the survey's own, if they are there."""
+    """The files that a YAML file names, or else those named as the survey's were."""
 
     def __init__(self, located: Located, recipes: Recipes, layout: Layout) -> None:
         self.located, self.study, self.recipes = located, located.study, recipes
         self.stated = {name: value for name, value in vars(layout).items() if value is not None}
         self.paths, self.absent = [*located.texts], list[str]()
+        self.named = bool(self.study.files)
 
     def opened(self) -> Holdings:
         study, recipes = self.study, self.recipes
         files = study.files or [validated(File, file, "The rule", "rule") for file in recipes.files]
-        main, *others = (self._joined(file, named=bool(study.files)) for file in files)
+        main, *others = map(self._joined, files)
         if main is None:
             raise InputError(
                 f"{self.located.folders[0]} does not hold {files[0].path}. Name the registry's "
@@ -180,15 +181,17 @@ class _Folder:
     def _module(self, name: str) -> Joined | None:
         """What a YAML file does not say of a module is as it was in the survey."""
         usual = validated(Module, self.recipes.modules[name].file, "The rule", "rule")
+        if not self.named:
+            return self._joined(usual)
         given = self.study.roster if name == ROSTER else self.study.modules.get(name)
-        if given is None:
-            return self._joined(usual, named=False)
-        kept = {"unmatched", "join", "shared"}
-        if self.study.id == self.recipes.id or usual.keys != self.recipes.id:
-            kept |= set() if given.keys else {"keys", "keys_in_file"}
+        if given is None:  # never sought, since the file beside may be the survey's own
+            self.absent.append("a `roster`" if name == ROSTER else f"the module {name!r}")
+            return None
+        kept = {"unmatched", "shared"}
+        if not given.keys and (self.study.id == self.recipes.id or usual.keys != self.recipes.id):
+            kept |= {"keys", "keys_in_file"}
         unsaid = {key: getattr(usual, key) for key in kept - given.model_fields_set}
-        file = self.study.every_module[name].model_copy(update=unsaid)
-        return self._joined(file, named=True, joins_named=bool(given.join))
+        return self._joined(self.study.every_module[name].model_copy(update=unsaid))
 
     def _recipe(self, name: str, file: File) -> ModuleRecipe:
         assert isinstance(file, Module)
@@ -200,23 +203,19 @@ class _Folder:
             )
         return recipe.model_copy(update={"file": file.model_dump()})
 
-    def _joined(self, file: File, *, named: bool, joins_named: bool = False) -> Joined | None:
-        if (found := self._find(file, named)) is None:
+    def _joined(self, file: File) -> Joined | None:
+        if (found := self._find(file)) is None:
             self.absent.append(file.path)
             return None
         self.paths.append(found)
-        same = named or Path(file.path).suffix.lower() in (".*", found.suffix.lower())
-        table = open_table(
-            found, replace(file.layout if same else Layout(), **self.stated), streamed=True
-        )
-        joins = (self._joined(one, named=joins_named) for one in getattr(file, "join", ()))
-        keys = file.keys or self.study.id
-        if not named and keys == self.recipes.id and len(keys) == len(self.study.id):
-            keys = self.study.id
-        return Joined(table, file, keys, [*filter(None, joins)])
+        same = self.named or Path(file.path).suffix.lower() in (".*", found.suffix.lower())
+        layout = replace(file.layout if same else Layout(), **self.stated)
+        joins = [*filter(None, map(self._joined, getattr(file, "join", ())))]
+        table = open_table(found, layout, streamed=True)
+        return Joined(table, file, file.keys or self.study.id, joins)
 
-    def _find(self, file: File, named: bool) -> Path | None:
-        if named:
+    def _find(self, file: File) -> Path | None:
+        if self.named:
             optional = getattr(file, "optional", False)
             return self.located.find(file.path) if optional else self.located.require(file.path)
         # In any format; and never outside the folder, where the survey's own file may be.

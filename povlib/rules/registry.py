@@ -261,7 +261,7 @@ def _lacking(held: Holdings, absent: list[Question]) -> InputError:
     named = [f"{q.column!r}" + (f" ({q.label})" if q.label != q.column else "") for q in absent]
     more = f" and {len(named) - 12} more" if len(named) > 12 else ""
     files = (
-        f"These files of the survey were not found: {', '.join(held.absent)}."
+        f"The survey also had these, which were not found: {', '.join(held.absent)}."
         if held.absent
         else "To have a study's counts built from a roster or a module, give a folder of files "
         "named as the survey's were, or a YAML file that lists them."

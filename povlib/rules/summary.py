@@ -10,6 +10,7 @@ import pandas as pd
 
 from povlib import formats
 from povlib.arrays import Bools
+from povlib.errors import InputError
 from povlib.rules import drift
 from povlib.rules.answers import FALLBACKS, Reader
 from povlib.rules.registry import Part, Registry
@@ -17,7 +18,7 @@ from povlib.tables.cells import counted, examples
 
 _MANY = 0.05  # of households, needing a fallback for one question
 _COST_CHANGE = 0.2
-_LARGEST = 5
+_LARGEST, _MOST_GROUPS = 5, 100_000
 _COUNTS = ("households", "households_paid")
 
 
@@ -51,6 +52,10 @@ class Totals:
             sums = {key: np.bincount(codes, values, count) for key, values in figures.items()}
             table = pd.DataFrame(sums, group.categories)
             self.groups[name] = table.add(self.groups.get(name, table[:0]), fill_value=0)
+            if len(self.groups[name]) > _MOST_GROUPS:
+                raise InputError(
+                    f"--by {name} makes over {_MOST_GROUPS:,} groups. Name a coarser one."
+                )
         payments = pd.Series(figures["total_per_day"]).nlargest(_LARGEST)
         rows = payments.index[payments > 0]
         top = pd.concat([self.largest, paid.iloc[rows].assign(size=size[rows])])

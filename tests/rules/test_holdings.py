@@ -126,7 +126,12 @@ def test_a_yaml_file_names_what_differs_from_the_survey(surveyed, folder):
         (folder / f"{old}.csv").rename(folder / f"{new}.csv")
     rewrite(folder / "people.csv", lambda t: t.replace({"age": {-99: 999}}))
     rewrite(folder / "list.csv", lambda t: t.rename(columns={"size": "persons"}))
-    text = "files: [list.csv, dwellings.csv]\nsize: persons\nroster:\n  path: people.csv\n"
+    text = "files: [list.csv, dwellings.csv]\nsize: persons\n"
+    (folder / "r.yml").write_text(text)
+    with pytest.raises(InputError, match="not found: a `roster`, the module 'goods'"):
+        transfers(folder, "r.yml")
+    text += "modules: {goods: goods.csv, villages: villages.csv}\nroster:\n  path: people.csv\n"
+    text += "  join: {path: schooling.csv, keys: [village, hh, person]}\n"
     (folder / "r.yml").write_text(text)
     with pytest.raises(InputError, match=r"people.csv: column 'age' is 999, which looks like"):
         transfers(folder, "r.yml")
