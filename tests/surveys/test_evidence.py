@@ -234,7 +234,8 @@ def test_goods_are_never_a_roster(tmp_path, office, goods, drafted, written):
 
 def test_other_long_files_are_left_alone(tmp_path, office, goods, drafted):
     foods = goods.replace({"radio": "rice", "bed": "beans", "mobile phone": "salt"})
-    foods.to_csv(tmp_path / "a.csv", index=False)
+    foods.replace("rice", "chicken").to_csv(tmp_path / "a.csv", index=False)
+    goods.rename(columns={"q": "bought"}).to_csv(tmp_path / "b.csv", index=False)
     assert "modules" not in drafted(office)[0]
 
 

@@ -197,7 +197,9 @@ class Accounts:
 
     @property
     def named_lines(self) -> list[Profile]:
-        return [one for one in self.lines if one.says(rubric.LINE)]
+        """But no line of extreme poverty, if there is another."""
+        found = [one for one in self.lines if one.says(rubric.LINE)]
+        return [one for one in found if not one.says(_LESSER)] or found
 
     def family(self, anchor: Profile) -> list[Measure]:
         """A column, and then the others that hold the same total in other terms."""

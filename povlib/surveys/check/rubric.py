@@ -17,6 +17,7 @@ def words(name: str, label: str = "") -> str:
     >>> words("headAge2", "Âge du chef")
     'head age 2 age du chef'
     """
+    label = re.sub(r"\[[A-Z ]+\]", "", label)  # a questionnaire's [NAME] or [ITEM]
     text = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", unaccented(f"{name} {label}".replace("œ", "oe")))
     return " ".join(re.findall(r"[a-z0-9]+", text.lower()))
 

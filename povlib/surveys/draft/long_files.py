@@ -23,7 +23,13 @@ _SEX = vocabulary("sex, sexe, sexo, gender, genre, genero")
 _FEMALE = re.compile(r"(\d+ )?(f|female|woman|fem[ie]nin\w*|femme|mujer|mulher)")
 _DURABLE = vocabulary("durables?, duraveis, use value, valeur (d )?usage, valor de uso")
 _GOODS = vocabulary(
-    "assets?, goods?, durables?, biens?, bienes, bens, actifs?, livestock, animals?"
+    "assets?, goods?, durables?, biens?, bienes, bens, actifs?, livestock, animals?, own(s|ed)?, "
+    "posse*, possui, posee, tiene"
+)
+_EVENTS = vocabulary(
+    "consum(e|ed|iu|io|ption), consom*, eat, food*, alim*, purchas*, buy, bought, spen[dt], "
+    "expen*, ach[ae]t*, depens*, compr[ao]*, gast[oa]*, sell, sold, receiv*, shocks?, chocs?, "
+    "crops?"
 )
 _FEW_ANSWERS, _MOST_ITEMS, _MOST_UNKNOWN_ITEMS, _OLDEST = 8, 150, 60, 125
 
@@ -208,27 +214,27 @@ def _goods(file: Link, taken: Sequence[str], doubts: list[str]) -> Module | str:
     labels = {code: words(label) for code, label in item.answers.items()}
     labelled = np.mean([bool(re.search("[a-z]{2}", label)) for label in labels.values()]) > 0.5
     assets = np.mean([bool(rubric.ASSETS.terms.search(label)) for label in labels.values()])
-    said = words(f"{Path(kept.name).stem} {item.name}", item.column.label)
-    known = assets >= 0.25 if labelled else bool(where or _GOODS.search(said))
     full = kept.rows > 0.8 * item.levels * (groups(keys).max() + 1)  # a row whether owned or not
-    likely = full and item.levels <= _MOST_UNKNOWN_ITEMS and not (labelled or rubric.excluded(said))
-    if not (known or where or likely):
+    owning = next(_owning([one for one in columns if one is not item]), None) if full else None
+    asking = [item, owning[0]] if owning else [item]
+    said = words(Path(kept.name).stem, " ".join(text for one in asking for text in one.texts))
+    known = bool(where or _GOODS.search(said))
+    likely = assets >= 0.4 if labelled else full and item.levels <= _MOST_UNKNOWN_ITEMS
+    if not where and (_EVENTS.search(said) or not (likely or known)):
         return "nothing shows that its items are things that a household owns"
-    among: dict[str, object] = {}
-    if full:
-        owning, answers = next(_owning([one for one in columns if one is not item]), (None, None))
-        if owning is None or owning.says(rubric.RECALLED.terms):
-            return "no column is known to say which of its items a household owns"
-        among = {"among": {owning.name: answers}}
+    if full and not owning:
+        return "no column is known to say which of its items a household owns"
+    among = {"among": {owning[0].name: owning[1]}} if owning else {}
     name = _name(file) if "goods" in taken else "goods"
     asked: dict[str, object] = {"label": "Owns", "module": name, "each": item.name, **among}
     if barred := [code for code, label in labels.items() if rubric.excluded("", label)]:
         asked["without"] = barred
+    if not known:
+        doubts.append(f"{kept.name} was taken to list durable goods. If not, delete `{name}`.")
     if not labelled:
-        unsure = "" if known else f" They were taken for durable goods: if not, delete `{name}`."
         doubts.append(
-            f"The items of {kept.name} have no labels.{unsure} List any mobile phone under "
-            "`without`, since the rubric leaves it out."
+            f"The items of {kept.name} have no labels. List any mobile phone under `without`, "
+            "since the rubric leaves it out."
         )
     settings: dict[str, object] = {} if full else {"unmatched": "none"}
     settings |= {"where": {one.name: codes for one, codes in where.items()}} if where else {}

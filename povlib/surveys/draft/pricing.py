@@ -289,6 +289,7 @@ def _set_units(
     name = measure.profile.name
     median = float(np.nanmedian(measure.total / accounts.product_of([books.size])))
     period = facts.period or accounts.period_of(measure, found.family)
+    period = period or {12: "year", 365: "year", 30: "month"}.get(round(found.line_scale))
     rate = price_levels()["ppp_2017"].get(facts.country, np.nan) * (facts.cpi or 1)
     if median < 60 and period in (None, "day") and not facts.unit and not in_dollars:
         in_dollars = not facts.cpi
