@@ -186,12 +186,13 @@ class Registry:
     ) -> tuple[dict[str, pd.Series], list[tuple[Doubt, Bools]], dict[str, Bools]]:
         """By question: the answers, their doubts, and the rows with none that is understood."""
         answers, flags, lacking = {}, list[tuple[Doubt, Bools]](), {}
+        # At random, since a registry listed by villages may repeat in step with any stride.
+        some = np.random.default_rng(0).choice(count, min(count, _PROFILED), replace=False)
         for question in self.rule.questions:
             name, column = question.name, self.columns[question.name]
             read, doubted = self.readers[name].read(chunk[column])
             flags += doubted.items()
-            some = read.values.iloc[:: count // _PROFILED + 1]
-            counts = drift.group_counts(some, question.profile.cuts)
+            counts = drift.group_counts(read.values.take(some), question.profile.cuts)
             self.profiles[name] = self.profiles.get(name, 0) + counts
             answers[name] = read.values
             if column != self.size and question.empty is None:
