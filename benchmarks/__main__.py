@@ -11,7 +11,7 @@ from pathlib import Path
 from povlib.errors import InputError
 from povlib.progress import show_progress
 from povlib.results.benchmark import FOLDER
-from povlib.results.stored import Results, write_results
+from povlib.results.stored import Results
 
 PARTS = [
     path.stem
@@ -23,7 +23,7 @@ PARTS = [
 def store(part: str) -> None:
     found = import_module(f"benchmarks.{part}").measure()
     for results in [found] if isinstance(found, Results) else found:
-        write_results(results, FOLDER / part)
+        results.save(FOLDER / part)
         print(f"\n{part}\n{next(iter(results.tables.values())).to_string(index=False)}", flush=True)
 
 

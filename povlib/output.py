@@ -187,15 +187,19 @@ def inert_text(values: pd.Series) -> pd.Series:
     return text.mask(risky & ~text.str.fullmatch(_PLAIN_NUMBER, na=False), "'" + text)
 
 
-def write_csv(table: pd.DataFrame, path: str | Path, *, digits: int | None = None) -> None:
-    """Write a table without its index, exactly or to `digits` significant digits."""
+def to_csv(table: pd.DataFrame, path: Path | None = None, *, digits: int | None = None) -> Any:
+    """A table without its index, exactly or to `digits` significant digits, as text or a file."""
     safe = table.copy(deep=False)
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = inert_text(safe[name])
     safe.columns = inert_text(safe.columns.to_series())
+    float_format = f"%.{digits}g" if digits else None
+    return safe.to_csv(path, index=False, float_format=float_format, lineterminator="\n")
+
+
+def write_csv(table: pd.DataFrame, path: str | Path, *, digits: int | None = None) -> None:
     with whole_file(path) as draft:
-        float_format = f"%.{digits}g" if digits else None
-        safe.to_csv(draft, index=False, float_format=float_format, lineterminator="\n")
+        to_csv(table, draft, digits=digits)
 
 
 def to_json(value: Any, *, indent: int | None = 2) -> str:

@@ -1,22 +1,21 @@
 """`povlib estimate`."""
 
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
 from povlib import formats
+from povlib.cli.learner_options import Json
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.errors import InputError
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from povlib.model.result import ModelledCost
 
 _DEAREST = 10
+_YEARLY = "A year, 2023 US$"
 
 
 def _fraction(text: str | float) -> float:
@@ -61,7 +60,7 @@ def estimate(
     explained: Annotated[
         float | None, Option(help="What if proxies explained this share of the variance?", **_SHARE)
     ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    as_json: Json = False,
 ) -> None:
     """The modelled cost for any country or the world, with no survey."""
     from povlib.model.estimating import estimate
@@ -117,39 +116,27 @@ def _print_costs(found: "ModelledCost") -> None:
     if summary["scope"] == "world" and found.countries["cost"].any():
         cap = formats.percent(summary["national_cap"], 2)
         print(f"Every country above {cap} is brought down to that.")
-    rows = [
-        [
-            name,
-            _figure(row, "cost", daily),
-            formats.percent(row.post_rate, 2),
-            _figure(row, "usd_per_year", formats.dollars),
-        ][: 4 if ppp else 3]
-        for name, row in found.costs.iterrows()
-    ]
+    table = {
+        "Policy": found.costs.index,
+        "A person a day": formats.with_intervals(found.costs, "cost", daily),
+        "Poor after": [formats.percent(rate, 2) for rate in found.costs["post_rate"]],
+    }
+    if ppp:
+        table[_YEARLY] = formats.with_intervals(found.costs, "usd_per_year", formats.dollars)
     print()
-    print_table(
-        ["Policy", "A person a day", "Poor after", "A year, 2023 US$"][: len(rows[0])], rows
-    )
+    print_table(list(table), zip(*table.values(), strict=True))
 
 
 def _print_countries(found: "ModelledCost") -> None:
     shown = found.countries
     if found.summary["scope"] == "world":
         shown = shown.query("cost > 0").head(_DEAREST)
-    rows = [
-        [
-            row.country + " (income)" * row.income + " (imputed)" * row.imputed,
-            formats.percent(row.poverty_rate),
-            _figure(row, "usd_per_year", formats.dollars),
+    if len(shown):
+        names = [
+            row.country + " (income)" * row.income + " (imputed)" * row.imputed
+            for row in shown.itertuples()
         ]
-        for _, row in shown.iterrows()
-    ]
-    if rows:
+        costs = formats.with_intervals(shown, "usd_per_year", formats.dollars)
+        rows = zip(names, shown["poverty_rate"].map(formats.percent), costs, strict=True)
         print(f"\nBy country, dearest first, under {found.summary['policy']}:\n")
-        print_table(["Country", "Poor now", "A year, 2023 US$"], rows)
-
-
-def _figure(row: "pd.Series", name: str, write: Callable[..., str]) -> str:
-    value, low, high = row[[name, f"{name}_low", f"{name}_high"]]
-    exact = write(low) == write(high)
-    return write(value) if exact else formats.with_interval(value, low, high, write)
+        print_table(["Country", "Poor now", _YEARLY], rows)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from povlib import formats
+from povlib.cli.learner_options import Json
 from povlib.cli.printing import print_json, print_notes, print_table
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ def world(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Also write every table here, as CSV.")
     ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print one JSON object.")] = False,
+    as_json: Json = False,
 ) -> None:
     """The cost for the world, by the paper's line through its country costs."""
     from povlib.world.result import write_world

@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import Field, PositiveFloat, ValidationError, model_validator
 
-from povlib.designs.menu import Daily, Menu, Per, Record
+from povlib.designs.menu import Daily, Menu, Per
 from povlib.errors import InputError
 from povlib.language import Language
+from povlib.records import Record
 from povlib.surveys.describe.study import DAYS, Period
-from povlib.surveys.describe.study_file import explained, read_yaml
+from povlib.surveys.describe.study_file import faults, read_yaml
 from povlib.surveys.survey import Prices
 from povlib.tables.opening import existing_file
 
@@ -103,9 +104,7 @@ class Design(Record):
         try:
             super().__init__(**keys)
         except ValidationError as error:
-            # A misspelt key also shows as a missing one, and is the more useful to hear of.
-            found = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-            raise InputError(" ".join(explained(p, Design, "design") for p in found[:3])) from None
+            raise InputError(faults(error, Design, "design")) from None
 
     @model_validator(mode="after")
     def _makes_sense(self) -> Self:

@@ -5,9 +5,10 @@ from itertools import pairwise
 from typing import Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, PositiveFloat, model_validator
+from pydantic import PositiveFloat, model_validator
 
 from povlib.arrays import Floats
+from povlib.records import Record
 
 Per = Literal["person", "household"]
 
@@ -15,10 +16,6 @@ Per = Literal["person", "household"]
 Worth = Callable[[Floats, Floats], Floats]
 
 SLACK = 1e-9  # of a step: a sum that is a whole number of them must not round to the next
-
-
-class Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Daily(Record):

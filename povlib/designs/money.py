@@ -7,7 +7,7 @@ from typing import Any
 from povlib.language import Language
 from povlib.surveys.survey import Prices
 
-_MOST_DOLLARS = 30  # a daily line above this, in no stated unit, is not in dollars
+MOST_DOLLARS = 30  # a daily line above this, in no stated unit, is not in dollars
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Money:
 
     def daily(self, amount: float | None) -> str:
         """An amount a person a day, with a dollar sign only where it is in dollars."""
-        if self.is_local or (not self.prices.ppp_year and self.line > _MOST_DOLLARS):
+        if self.is_local or (not self.prices.ppp_year and self.line > MOST_DOLLARS):
             return self.language.number(amount, 0 if self.line >= 100 else 2)
         return self.language.per_day(amount)
 

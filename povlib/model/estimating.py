@@ -10,13 +10,14 @@ import pandas as pd
 from povlib import formats, prices
 from povlib.errors import InputError
 from povlib.evaluation.goal import DEFAULT_TARGET, Goal
-from povlib.model import notes
 from povlib.model.fitted import packaged_fit, record
 from povlib.model.growth import Growth, grown
 from povlib.model.lognormal import chance_below, shortfall_from
+from povlib.model.notes import notes_on
 from povlib.model.places import chosen_codes, own_population, places_in
 from povlib.model.result import COLUMNS, COSTS, DOLLARS, Group, ModelledCost
 from povlib.model.solving import MODELLED, modelled_policies
+from povlib.world.extrapolation import left_out
 
 _YEAR = 2023
 _FACTS = ["country", "poverty_rate", "poverty_gap_index", "population", "price_level"]
@@ -145,7 +146,8 @@ def _costed(
     costs.loc[costs["cost"] == 0, "note"] = "the poverty rate already meets the target"
     costs.loc[costs["cost"].isna(), "note"] = "cannot reach 0%: it never pays everybody the line"
     table = known[_FACTS].join(group.apart(policies[0], cap).set_index("iso3")[COSTS + DOLLARS])
-    omitted = notes.left_out(places if settings["ppp"] else places[:0], cap[0])
+    uncosted = places[places[["ubi_usd", "mu"]].isna().any(axis="columns")]
+    omitted = left_out(uncosted if settings["ppp"] else uncosted[:0], cap[0])
     people = float(known["population"].sum(skipna=False))
     per_unit = known["ubi_usd"].sum(skipna=False) / people / settings["line"] / 365
     summary = settings | {
@@ -159,7 +161,7 @@ def _costed(
         "typical_error": record()["typical_error"],
     }
     unmet = [f"{name} {note}." for name, note in costs.loc[costs["cost"].isna(), "note"].items()]
-    said = summary["notes"] = [*assumed, *unmet, *notes.notes_on(known, omitted, summary)]
+    said = summary["notes"] = [*assumed, *unmet, *notes_on(known, omitted, summary)]
     table = table.dropna(subset="price_level") if world else table
     table = table.sort_values("usd_per_year", ascending=False, kind="stable")
     return ModelledCost(summary, costs, table, omitted, tuple(said), group)

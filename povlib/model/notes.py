@@ -17,14 +17,6 @@ _FLAGS = {
 }
 
 
-def left_out(places: pd.DataFrame, cap: float) -> pd.DataFrame:
-    table = places[places["ubi_usd"].isna() | places["mu"].isna()]
-    reason = pd.Series("no price level, but under the cap: it would cost nothing", table.index)
-    reason[table["poverty_rate"] > cap] = "no price level, and above the cap: its cost is missing"
-    reason[table["mu"].isna()] = "no poverty estimate"
-    return table[["country", "population", "poverty_rate"]].assign(reason=reason)
-
-
 def notes_on(places: pd.DataFrame, omitted: pd.DataFrame, summary: dict[str, Any]) -> Iterator[str]:
     cap = summary["national_cap"]
     paying = places[places["poverty_rate"] > cap]

@@ -45,7 +45,7 @@ def solve(policy: str, mu: float, sigma: float, tau: float, targets: Floats) -> 
     before = Outcomes(zero, zero + rate, zero + gap, zero)
     if met.all():
         return before
-    # Lifting everybody above this consumption, and nobody else, just meets the target.
+    # Just the target share of people live under this level, so only they may stay poor.
     level = np.exp(np.minimum(mu + sigma * ndtri(targets), 0))
     left = shortfall_from(level, mu, sigma)
     if policy == "ubi":

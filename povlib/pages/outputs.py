@@ -2,7 +2,6 @@
 
 import base64
 import io
-import tempfile
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
@@ -12,7 +11,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from povlib.output import write_csv
+from povlib.output import to_csv
 
 Evidence = str | Sequence[str]
 
@@ -75,10 +74,7 @@ def download(frame: pd.DataFrame | Path, name: str, *, label: str = "Download th
         kind, content, text = "application/octet-stream", frame.read_bytes(), f"{label} ({name})"
     else:
         kind, name = "text/csv;charset=utf-8", name.removesuffix(".csv") + ".csv"
-        with tempfile.TemporaryDirectory() as scratch:
-            path = Path(scratch) / "table.csv"
-            write_csv(frame.reset_index(drop=not any(frame.index.names)), path, digits=6)
-            content = path.read_bytes()
+        content = to_csv(frame.reset_index(drop=not any(frame.index.names)), digits=6).encode()
         text = f"{label} ({name}, {len(frame):,} {'row' if len(frame) == 1 else 'rows'})"
     address = f"data:{kind};base64,{base64.b64encode(content).decode()}"
     emit(f'<a download="{escape(name)}" href="{address}">{escape(text)}</a>', text, "download")

@@ -9,7 +9,7 @@ import pandas as pd
 from povlib.language import Language
 from povlib.plots.style import LOOK, policy_name
 from povlib.report import figures
-from povlib.report.basis import survey_rows
+from povlib.report.basis import survey_rows, with_notes
 from povlib.report.page import Page
 from povlib.report.subject import Units, title_of
 from povlib.results.stored import Results
@@ -19,10 +19,8 @@ class AuditReport:
     def __init__(self, results: Results, code: str) -> None:
         language = self.language = Language(code)
         self.results, self.summary = results, results.summary
-        self.units, self.whole = (
-            Units(self.summary, language),
-            partial(language.percent, decimals=0),
-        )
+        self.units = Units(self.summary, language)
+        self.whole = partial(language.percent, decimals=0)
         title = title_of(self.summary, language)
         self.title = language.say("{title}: an audit of the programme", title=title)
 
@@ -157,8 +155,6 @@ class AuditReport:
         for caption, table in comparisons:
             page.table(table, caption)
         page.heading(say("Assumptions"))
-        notes = [(say("Note"), language.label(note)) for note in summary["notes"]]
-        rows = pd.DataFrame([*survey_rows(summary, language), *notes])
-        basis = rows.set_axis([say("Item"), say("Basis")], axis="columns").set_index(say("Item"))
+        basis = with_notes(survey_rows(summary, language), summary, language)
         page.table(basis, say("What the figures rest on."), figures=False)
         return page.html()

@@ -1,6 +1,6 @@
 """What a country's figures rest on, and what they leave out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -82,7 +82,12 @@ def basis_table(subject: Subject) -> pd.DataFrame:
         if rate not in (None, 1)
     ]
     rows.append((say("Method"), published.CITATION))
-    rows += [(say("Note"), note) for note in summary["notes"]]
+    return with_notes(rows, summary, language)
+
+
+def with_notes(rows: Iterable[Row], summary: Mapping[str, Any], language: Language) -> pd.DataFrame:
+    say = language.say
+    rows = [*rows, *((say("Note"), language.label(note)) for note in summary["notes"])]
     return pd.DataFrame(rows, columns=[say("Item"), say("Basis")]).set_index(say("Item"))
 
 

@@ -15,7 +15,7 @@ from povlib.report.audit import AuditReport
 from povlib.report.modelled import modelled_results
 from povlib.report.page import Page
 from povlib.report.subject import Subject
-from povlib.results.stored import Results, write_results
+from povlib.results.stored import Results
 
 if TYPE_CHECKING:
     from povlib.model.result import ModelledCost
@@ -91,5 +91,5 @@ def write_report(results: "Results | ModelledCost", out: str | Path, language: s
     audited = isinstance(results, Results) and results.summary.get("kind") == "audit"
     report = (AuditReport if audited else Report)(results, language)  # type: ignore[arg-type]
     with whole_folder(out) as draft:
-        write_results(report.results, draft)
+        report.results.save(draft)
         (draft / "report.html").write_text(report.html(), encoding="utf-8")

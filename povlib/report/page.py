@@ -2,9 +2,7 @@
 
 import base64
 import io
-import tempfile
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -14,7 +12,7 @@ from matplotlib.figure import Figure
 
 import povlib
 from povlib.language import Language
-from povlib.output import write_csv
+from povlib.output import to_csv
 
 _TEMPLATES = jinja2.Environment(loader=jinja2.PackageLoader("povlib.report", "."), autoescape=True)
 
@@ -48,9 +46,7 @@ class Page:
         self._blocks.append({"kind": "figure", "data": data, "alt": alt, "caption": caption})
 
     def download(self, table: pd.DataFrame, name: str) -> None:
-        with tempfile.TemporaryDirectory() as scratch:
-            write_csv(table, Path(scratch, name), digits=6)
-            data = base64.b64encode(Path(scratch, name).read_bytes()).decode()
+        data = base64.b64encode(to_csv(table, digits=6).encode()).decode()
         self._blocks.append({"kind": "download", "data": data, "name": name})
 
     def html(self) -> str:

@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from povlib.designs.money import MOST_DOLLARS
 from povlib.language import Language
-
-_MONTH = 365 / 12
-_HIGHEST_DOLLAR_LINE = 30  # a line with no stated unit is taken for dollars up to this
+from povlib.surveys.describe.study import DAYS
 
 
 @dataclass(frozen=True)
@@ -40,7 +39,7 @@ def whole_units(summary: Mapping[str, Any], language: Language) -> list[Unit]:
     people, local = prices["population"] or summary.get("people"), prices.get("local_per_unit")
     if local and people:
         currency = prices["currency"] or say("units of local currency")
-        for period, days in ((say("a year"), 365), (say("a month"), _MONTH)):
+        for period, days in ((say("a year"), 365), (say("a month"), DAYS["month"])):
             units.append(Unit(currency, period, local * people * days, language.money))
     if prices["population"] and prices["usd_per_unit"]:
         factor = prices["usd_per_unit"] * people * 365
@@ -60,9 +59,9 @@ def personal_units(summary: Mapping[str, Any], language: Language, whom: str) ->
         own = Unit(say("{year} PPP dollars", year=year), daily, 1, language.per_day, signed=True)
     elif local:
         own = Unit(currency, daily, local, language.money)
-    elif summary["line"] <= _HIGHEST_DOLLAR_LINE:
+    elif summary["line"] <= MOST_DOLLARS:
         own = Unit(say("dollars"), daily, 1, language.per_day, signed=True)
     else:
         own = Unit(say("units"), daily, 1, language.money)
     monthly = say("{whom} a month", whom=whom)
-    return [Unit(currency, monthly, local * _MONTH, language.money), own] if local else [own]
+    return [Unit(currency, monthly, local * DAYS["month"], language.money), own] if local else [own]

@@ -19,7 +19,7 @@ from povlib.errors import MissingData
 from povlib.formats import listing
 from povlib.output import whole_folder, write_json
 from povlib.results.calls import Call, Unwritable
-from povlib.results.stored import Results, read_results, write_results
+from povlib.results.stored import Results, read_results
 from povlib.surveys.describe.sources import SIMULATED, builtin_names
 
 Options = ParamSpec("Options")
@@ -117,7 +117,7 @@ def _write(answer: Results | pd.DataFrame, call: Call, folder: Path) -> None:
         shapes[name] = {"index": index, "floats": floats}
     record = {"call": vars(call), "is_table": results is not answer, "tables": shapes}
     with whole_folder(folder) as draft:
-        write_results(Results(results.summary, tables), draft)
+        Results(results.summary, tables).save(draft)
         write_json(record, draft / RECORD)
 
 

@@ -31,23 +31,18 @@ class Results:
 
     def save(self, folder: str | Path) -> None:
         """Write them to a `folder`, which :func:`read_results` opens. Other files in it stay."""
-        write_results(self, folder)
+        text = {
+            name: table.select_dtypes(exclude=["number", "bool"]).columns.tolist()
+            for name, table in self.tables.items()
+        }
+        stamp = {"format_version": FORMAT_VERSION, "povlib_version": povlib.__version__}
+        with whole_folder(folder) as draft:
+            for name, table in self.tables.items():
+                write_csv(table, draft / f"{name}.csv", digits=_DIGITS)
+            write_json(stamp | self.summary | {"text_columns": text}, draft / "summary.json")
 
     def __repr__(self) -> str:
         return f"<Results with the tables {', '.join(self.tables)}>"
-
-
-def write_results(results: Results, folder: str | Path) -> None:
-    """Write the tables without their index. Other files in the folder stay."""
-    text = {
-        name: table.select_dtypes(exclude=["number", "bool"]).columns.tolist()
-        for name, table in results.tables.items()
-    }
-    stamp = {"format_version": FORMAT_VERSION, "povlib_version": povlib.__version__}
-    with whole_folder(folder) as draft:
-        for name, table in results.tables.items():
-            write_csv(table, draft / f"{name}.csv", digits=_DIGITS)
-        write_json(stamp | results.summary | {"text_columns": text}, draft / "summary.json")
 
 
 def read_results(folder: str | Path) -> Results:

@@ -13,7 +13,8 @@ import pandas as pd
 from pydantic import Field, PositiveFloat, model_validator
 
 from povlib.arrays import Bools, Floats
-from povlib.designs.menu import Menu, Record
+from povlib.designs.menu import Menu
+from povlib.records import Record
 
 PAYS_NOBODY = 1e12  # a level above any residual; JSON has no infinity
 LARGEST_EXPONENT = 700

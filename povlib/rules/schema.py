@@ -7,8 +7,8 @@ from typing import Annotated, Final, Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, ValidationError, model_validator
 
 from povlib.designs.design import Design
-from povlib.designs.menu import Record
 from povlib.errors import InputError
+from povlib.records import Record
 from povlib.rules.formula import Formula
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.recipes import Recipes

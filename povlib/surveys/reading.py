@@ -28,7 +28,6 @@ from povlib.tables.table import Layout
 Source: TypeAlias = str | Path | pd.DataFrame | Survey
 Names = str | Sequence[str] | None
 
-_LAYOUT = ("encoding", "separator", "decimal", "sheet", "header_row")
 _FOR_STUDIES = {"line", "ppp", "predictors", "extras", "test_column", "drop_missing", "accept"}
 
 
@@ -157,11 +156,8 @@ def read_with(source: Source, columns: Sequence[str], reading: Mapping[str, Any]
     return read_survey(source, **{**reading, **extras})
 
 
-def input_checksums(source: Source, *, data: str | Path | None = None, **_: Any) -> dict[str, str]:
-    """The SHA-256 of the study's text and of each file that it reads, by name, without parsing.
-
-    It takes the options of `read_survey`, of which only `data` bears on the files.
-    """
+def input_checksums(source: Source, *, data: str | Path | None = None) -> dict[str, str]:
+    """The SHA-256 of the study's text and of each file that it reads, by name, without parsing."""
     if isinstance(source, Survey):
         return dict(source.checksums)
     if isinstance(source, pd.DataFrame):
@@ -233,7 +229,7 @@ def _simulated() -> Survey:
 
 def _read_table(source: str | Path | pd.DataFrame, given: dict[str, Any]) -> Survey:
     """One table, described by options, is a small study."""
-    table = open_table(source, Layout(**{name: given.get(name) for name in _LAYOUT}))
+    table = open_table(source, Layout(**{name: given.get(name) for name in vars(Layout())}))
     for option in given.keys() & {"data", "ppp"}:
         raise InputError(
             f"--{option} (`{option}`) applies to a study, and {table.name} is one table of data. "

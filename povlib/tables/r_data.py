@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,21 @@ _CLASSES: dict[Any, Any] = {
 }
 
 
+class _Converter(conversion.SimpleConverter):
+    """Decodes each distinct text once, since a survey repeats a few of them in every row."""
+
+    @cached_property
+    def _texts(self) -> dict[tuple[bytes | None, int], Any]:
+        return {}
+
+    def _convert_next(self, data: Any) -> Any:
+        if not (isinstance(data, parser.RObject) and data.info.type is parser.RObjectType.CHAR):
+            return super()._convert_next(data)
+        if (key := (data.value, data.info.gp)) not in self._texts:
+            self._texts[key] = super()._convert_next(data)
+        return self._texts[key]
+
+
 def _entries(pairs: Any) -> dict[str, Any]:
     """R's linked list of named objects, as a file's contents and attributes are stored."""
     found = {}
@@ -60,7 +76,7 @@ def open_r(path: Path, layout: Layout) -> Table:
     with warnings.catch_warnings(action="ignore"):  # about classes, which are read as plain values
         parsed = parser.parse_data(path.read_bytes())
         encoding = layout.encoding or parsed.extra.encoding or "utf-8"
-        converter = conversion.SimpleConverter(
+        converter = _Converter(
             _CLASSES, default_encoding=encoding, force_default_encoding=bool(layout.encoding)
         )
 

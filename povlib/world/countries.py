@@ -88,13 +88,3 @@ def sample_table(macro: Macro, *, lined_up: bool = False) -> pd.DataFrame:
 def to_fit(sample: pd.DataFrame) -> pd.DataFrame:
     """The sample without Mexico, which is already under the paper's cap and would cost nothing."""
     return sample[sample["poverty_rate"] > published.figure("national_cap")]
-
-
-def left_out(world: pd.DataFrame, cap: float, *, projected: bool) -> pd.DataFrame:
-    """The countries that cannot be costed: `country`, `population`, `poverty_rate`, `reason`."""
-    table = world.loc[world["gap_usd"].isna(), ["country", "population", "poverty_rate"]]
-    reason = pd.Series("no price level, but under the cap: it would cost nothing", table.index)
-    reason[table["poverty_rate"] > cap] = "no price level, and above the cap: its cost is missing"
-    unknown = table["poverty_rate"].isna()
-    reason[unknown] = "not in the projections" if projected else "no poverty estimate"
-    return table.assign(reason=reason)

@@ -21,11 +21,6 @@ PUBLISHED_TARGET = published.figure("target")
 BEND = 1 / 3  # of a cost curve: a round number near the best fit to the built-in surveys' curves
 
 
-def capped_rate(rates: ArrayLike, people: ArrayLike, cap: float) -> float:
-    """The world's poverty rate once no country is above `cap`."""
-    return float(np.average(np.minimum(rates, cap), weights=np.asarray(people)))
-
-
 def national_cap(rates: ArrayLike, people: ArrayLike, target: float) -> float:
     """The cap t with sum(people * min(rate, t)) / sum(people) = target.
 
@@ -42,6 +37,17 @@ def national_cap(rates: ArrayLike, people: ArrayLike, target: float) -> float:
 def national_cap_of(world: pd.DataFrame, target: float) -> float:
     counted = world.dropna(subset="poverty_rate")
     return national_cap(counted["poverty_rate"], counted["population"], target)
+
+
+def left_out(
+    uncosted: pd.DataFrame, cap: float, absent: str = "no poverty estimate"
+) -> pd.DataFrame:
+    """Those countries, each with its `reason`. One with no poverty rate is `absent`."""
+    table = uncosted[["country", "population", "poverty_rate"]]
+    reason = pd.Series("no price level, but under the cap: it would cost nothing", table.index)
+    reason[table["poverty_rate"] > cap] = "no price level, and above the cap: its cost is missing"
+    reason[table["poverty_rate"].isna()] = absent
+    return table.assign(reason=reason)
 
 
 def step(rates: ArrayLike, cap: float) -> Floats:

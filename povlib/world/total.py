@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from povlib import formats
@@ -10,7 +11,7 @@ from povlib.errors import InputError
 from povlib.results.cache import stored
 from povlib.results.stored import Results
 from povlib.world import extrapolation as fitting
-from povlib.world.countries import left_out, sample_table, to_fit, ubi_usd, world_table
+from povlib.world.countries import sample_table, to_fit, ubi_usd, world_table
 from povlib.world.inputs import Source
 from povlib.world.macro import Macro, displaced_file, read_macro
 from povlib.world.projections import read_projections
@@ -94,14 +95,15 @@ def world_line(
     total = float(countries["usd_per_year"].sum())
     low, high = fitting.resampled_interval(sample, countries, cap, own, seed)
     choices = sensitivity(figures, world, target, own, year if projections is None else None)
-    omitted = left_out(world, cap, projected=projections is not None)
+    absent = "no poverty estimate" if projections is None else "not in the projections"
+    omitted = fitting.left_out(world[world["gap_usd"].isna()], cap, absent)
     counted = world.dropna(subset="poverty_rate")
     gdp = figures.gdp(year).reindex(["WLD", "OED", "CHN"])
     displaced = figures.displaced
     refugees = None if displaced is None else ubi_usd(displaced, world["price_level"]).sum()
     summary = {
         **{"year": year, "target": target, "own_costs": own_costs, "seed": seed},
-        "poverty_rate": fitting.capped_rate(counted["poverty_rate"], counted["population"], 1.0),
+        "poverty_rate": float(np.average(counted["poverty_rate"], weights=counted["population"])),
         **{"national_cap": cap, "usd_per_year": total, "usd_low": low, "usd_high": high},
         "share_of_world_gdp": float(total / gdp["WLD"]),
         "share_of_oecd_gdp": _if_known(total / gdp["OED"]),

@@ -18,8 +18,8 @@ from povlib.surveys.build.questions import (
     coding_of,
     kind_of,
     numbers_in,
-    read_question,
     ticked_options,
+    understood,
 )
 from povlib.surveys.build.ranking import ranked
 from povlib.surveys.build.recipes import Recipes
@@ -233,7 +233,8 @@ def _read(
             coding = coding_of(question, column, []).model_copy(update={"option": answer.option})
             read = decode(coding, column)
         else:
-            coding, read = read_question(question, column, notes)
+            coding = coding_of(question, column, notes)
+            read = understood(coding, column)
         codebook[name], values[name] = coding, read.values
         if coding.kind == "category":
             used = np.bincount(read.values.array.codes + 1, minlength=len(coding.categories) + 1)

@@ -7,19 +7,18 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, model_serializer, model_validator
+from pydantic import model_serializer, model_validator
 
 from povlib.arrays import Bools
+from povlib.records import Record
 from povlib.tables.cells import NO_NUMBER, YES_NO, distinct, spelling, spread, text_of, unaccented
 from povlib.tables.column import Column
 
 _EMPTY, _UNSEEN = -1, -2
 
 
-class Coding(BaseModel):
+class Coding(Record):
     """One predictor's entry in `Survey.codebook`."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     column: str  # its name in the survey's file
     kind: Literal["quantity", "category"]

@@ -208,14 +208,10 @@ class _Writer:
         if how == "each":
             for item, categories in self._items(question, column).items():
                 label = f"{question.label or column.label or source}: {item}"
+                labelled = result.model_copy(update={"label": label})
                 has = Condition(column=source, any_of=categories)
                 recipe = Recipe(module=self.name, how="any", where=(*where, has))
-                yield (
-                    item_name(name, item),
-                    name,
-                    result.model_copy(update={"label": label}),
-                    recipe,
-                )
+                yield item_name(name, item), name, labelled, recipe
             return
         as_asked = how == "column" or (how == "highest" and question.categories)
         asked = Question(
@@ -259,12 +255,10 @@ class _Writer:
             codes = tuple(dict.fromkeys([*self.missing[name], *missing, *wanted.missing]))
             any_of = self._categories(name, wanted.any_of) if wanted.any_of else None
             if wanted.none_of:
-                barred = self._categories(name, wanted.none_of) + self._named(
-                    name, codes, add=False
-                )
-                any_of = tuple(
-                    c for c in any_of or self._coding(name).categories if c not in barred
-                )
+                barred = self._categories(name, wanted.none_of)
+                barred += self._named(name, codes, add=False)
+                held = any_of or self._coding(name).categories
+                any_of = tuple(category for category in held if category not in barred)
             numbers = coding_of(Question(kind="quantity", missing=codes), self.rows[name], [])
             if wanted.min is not None or wanted.max is not None:
                 self._note_codes(numbers.model_copy(update={"column": name}))

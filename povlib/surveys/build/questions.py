@@ -36,12 +36,6 @@ _NO_ANSWER = re.compile(
 )
 
 
-def read_question(question: Question, column: Column, notes: list[str]) -> tuple[Coding, Decoded]:
-    """The column's coding and its values. Every answer must be understood."""
-    coding = coding_of(question, column, notes)
-    return coding, understood(coding, column)
-
-
 def coding_of(question: Question, column: Column, notes: list[str]) -> Coding:
     if kind_of(question, column, notes) == "quantity":
         return _quantity(question, column, notes)
@@ -65,8 +59,8 @@ def understood(coding: Coding, column: Column) -> Decoded:
 
 def numbers_in(column: Column, missing: tuple[str, ...] = ()) -> Floats:
     """A column that must hold numbers."""
-    question = Question(kind="quantity", missing=missing)
-    return read_question(question, column, [])[1].values.to_numpy()
+    coding = coding_of(Question(kind="quantity", missing=missing), column, [])
+    return understood(coding, column).values.to_numpy()
 
 
 def kind_of(question: Question, column: Column, notes: list[str]) -> str:

@@ -3,18 +3,15 @@
 from collections.abc import Collection
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import model_validator
 
+from povlib.records import Record
 from povlib.surveys.build.codebook import Coding
 
 How = Literal["any", "count", "sum", "highest", "column"]
 
 
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
-
-class Condition(_Record):
+class Condition(Record):
     """What a row must hold in one column. A row with no answer does not meet it."""
 
     column: str
@@ -24,7 +21,7 @@ class Condition(_Record):
     missing: tuple[str, ...] = ()  # codes that are no number
 
 
-class Recipe(_Record):
+class Recipe(Record):
     """One figure a household, from its rows of a module."""
 
     module: str
@@ -39,21 +36,21 @@ class Recipe(_Record):
         return self
 
 
-class Extent(_Record):
+class Extent(Record):
     """A module's column of numbers as the survey held it, to hold a registry's against."""
 
     large: float  # about its 95th percentile
     odd: tuple[float, ...] = ()  # numbers that look like codes
 
 
-class ModuleRecipe(_Record):
+class ModuleRecipe(Record):
     file: dict[str, Any]  # as a study writes it: path, keys, unmatched, join and layout
     where: tuple[Condition, ...] = ()  # the rows that count at all
     answers: dict[str, Coding] = {}  # the columns whose categories the conditions name
     numbers: dict[str, Extent] = {}
 
 
-class Recipes(_Record):
+class Recipes(Record):
     """`Survey.recipes`. Any other predictor is a column of `files`, which its `Coding` names."""
 
     files: tuple[dict[str, Any], ...] = ()  # as a study writes them

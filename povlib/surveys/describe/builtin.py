@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from povlib.surveys.describe.sources import SIMULATED, builtin_names, describe_files, locate
+from povlib.surveys.describe.sources import SIMULATED, builtin_names, locate
 
 
 def studies(data: str | Path | None = None) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def studies(data: str | Path | None = None) -> pd.DataFrame:
             rows.append((name, "A simulated country", None, None, True, [], "Nothing to get."))
             continue
         located = locate(name, data)
-        study, present, files = located.study, not located.absent(), describe_files(located)
+        study, present, files = located.study, not located.absent(), located.wanted()
         rows.append((name, study.title, study.country, study.year, present, files, study.source))
     columns = ["name", "title", "country", "year", "present", "files", "source"]
     return pd.DataFrame(rows, columns=columns).astype({"year": "Int64"})

@@ -69,6 +69,11 @@ class Located:
             paths += [study.remote.points.path] if study.remote.points else []
         return paths
 
+    def wanted(self) -> list[str]:
+        """The files to get, the optional ones included."""
+        optional = [path for module in self.study.every_module.values() for path in _paths(module)]
+        return [self.study.pattern(path) for path in dict.fromkeys([*self.needed(), *optional])]
+
     def modules(self) -> dict[str, Module]:
         """The modules to read: all but the optional ones that lack a file."""
         return {
@@ -188,10 +193,3 @@ def safe_name(text: str) -> str:
     """
     kept = "".join(letter if letter.isalnum() or letter in " -." else "_" for letter in text)
     return kept.lstrip("._- ")[:80].rstrip(". ") or "survey"
-
-
-def describe_files(located: Located) -> list[str]:
-    """The files to get, the optional ones included."""
-    modules = located.study.every_module.values()
-    paths = [*located.needed(), *(path for module in modules for path in _paths(module))]
-    return [located.study.pattern(path) for path in dict.fromkeys(paths)]

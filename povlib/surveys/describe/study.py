@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from povlib.records import Record
 from povlib.surveys.survey import PredictorGroup
 from povlib.tables.numbers import Mark
 from povlib.tables.table import Layout
@@ -40,9 +41,7 @@ def _named(value: Any) -> Any:
 Several = Annotated[tuple[Item, ...], BeforeValidator(_listed)]
 
 
-class Part(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
+class Part(Record):
     def _require(self, holds: object, otherwise: str) -> Self:
         if not holds:
             raise ValueError(otherwise)

@@ -59,10 +59,13 @@ def validated(model: type[Model], keys: Any, name: str, what: str = "study") -> 
     try:
         return model.model_validate(keys)
     except ValidationError as error:
-        # A misspelt key also shows as a missing one, and is the more useful to hear of.
-        problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
-        faults = (explained(problem, model, what) for problem in problems[:5])
-        raise InputError(f"{name}: {' '.join(faults)}") from None
+        raise InputError(f"{name}: {faults(error, model, what)}") from None
+
+
+def faults(error: ValidationError, model: type[BaseModel], what: str) -> str:
+    # A misspelt key also shows as a missing one, and is the more useful to hear of.
+    problems = sorted(error.errors(), key=lambda problem: problem["type"] != "extra_forbidden")
+    return " ".join(_explained(problem, model, what) for problem in problems[:5])
 
 
 def _base(name: str, child: Path) -> Path:
@@ -192,7 +195,7 @@ def _keys_at(location: tuple[int | str, ...], model: type[BaseModel]) -> list[st
     return [*model.model_fields, *(("extends", "leave_out") if model is Study else ())]
 
 
-def explained(problem: Any, model: type[BaseModel] = Study, what: str = "study") -> str:
+def _explained(problem: Any, model: type[BaseModel], what: str) -> str:
     *above, last = problem["loc"] or ("",)
     key = ".".join(str(step + 1 if isinstance(step, int) else step) for step in problem["loc"])
     if problem["type"] == "extra_forbidden":
