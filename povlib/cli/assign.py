@@ -7,7 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from povlib.cli.learner_options import Json
+from povlib.cli import flags
+from povlib.cli.flags import option, switch
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import flag
 
@@ -21,34 +22,31 @@ Where ten or more surveyed households gave no answer, a missing one scores as th
 A number out of range is held at the nearest end of the survey's range."""
 
 
-def _text(metavar: str, help_text: str) -> Any:
-    return typer.Option(metavar=metavar, help=help_text)
-
-
 def assign(
     rule: Annotated[Path, typer.Argument(metavar="RULE.json", help="What `povlib fit` wrote.")],
     registry: Annotated[Path, typer.Argument(metavar="REGISTRY", help=_REGISTRY)],
-    out: Annotated[Path, _text("TRANSFERS.csv", "Where to write: a .csv or .parquet file.")],
+    out: Annotated[Path, option("TRANSFERS.csv", "Where to write: a .csv or .parquet file.")],
     id: Annotated[
-        str | None, _text("A,B", "The columns that identify a household. [default: id, or its row]")
+        str | None,
+        option("A,B", "The columns that identify a household. [default: id, or its row]"),
     ] = None,
     size: Annotated[
-        str | None, _text("COL", "The household's members. [default: the survey's column, or 1]")
+        str | None, option("COL", "The household's members. [default: the survey's column, or 1]")
     ] = None,
     rejects: Annotated[
-        Path | None, _text("FILE", "Set the rows in doubt aside here, unpaid, and pay the others.")
+        Path | None, option("FILE", "Set the rows in doubt aside here, unpaid, and pay the others.")
     ] = None,
-    accept: Annotated[str, _text("A,B", "Columns that you vouch for, despite a doubt.")] = "",
-    by: Annotated[str, _text("A,B", "Columns to total the payments by.")] = "",
+    accept: Annotated[str, option("A,B", "Columns that you vouch for, despite a doubt.")] = "",
+    by: Annotated[str, option("A,B", "Columns to total the payments by.")] = "",
     budget: Annotated[
-        float | None, _text("B", "Reset the level so that this registry costs B a person a day.")
+        float | None, option("B", "Reset the level so that this registry costs B a person a day.")
     ] = None,
     monthly: Annotated[
-        bool, typer.Option("--monthly", help="Add the transfers in local currency a month.")
+        bool, switch("monthly", "Add the transfers in local currency a month.")
     ] = False,
     exchange: Annotated[
         float | None,
-        _text("RATE", "Local currency for one of the line's units. [default: the survey's]"),
+        option("RATE", "Local currency for one of the line's units. [default: the survey's]"),
     ] = None,
     missing: Annotated[str, flag("missing")] = "",
     encoding: Annotated[str | None, flag("encoding")] = None,
@@ -56,7 +54,7 @@ def assign(
     decimal: Annotated[str | None, flag("decimal")] = None,
     sheet: Annotated[str | None, flag("sheet")] = None,
     header_row: Annotated[int | None, flag("header_row")] = None,
-    json: Json = False,
+    json: flags.Json = False,
 ) -> None:
     """Apply a rule to a registry: each household's transfer."""
     options = {name: value for name, value in locals().items() if name != "json"}

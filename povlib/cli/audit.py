@@ -4,45 +4,33 @@ import warnings
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from povlib.cli import learner_options as flags
-from povlib.cli.design_options import LanguageName
+from povlib.cli import flags
+from povlib.cli.flags import option, switch
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import SurveyArgument, with_survey_options
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
-def _switch(name: str, text: str) -> Any:
-    return typer.Option(f"--{name}", help=text)
 
 
 @with_survey_options
 def audit(
     survey: SurveyArgument,
     options: dict[str, Any],
-    paid: Annotated[str | None, _option("COL", "What each household gets now.")] = None,
+    paid: Annotated[str | None, option("COL", "What each household gets now.")] = None,
     score: Annotated[
-        str | None, _option("COL", "Or a formula's score: the lowest are paid.")
+        str | None, option("COL", "Or a formula's score: the lowest are paid.")
     ] = None,
-    share: Annotated[float | None, _option("S", "The share of people that it pays.")] = None,
-    amount: Annotated[float | None, _option("X", "What each of them is paid.")] = None,
-    highest: Annotated[bool, _switch("highest", "The highest scores are paid.")] = False,
-    received: Annotated[bool, _switch("received", "Consumption includes the payments.")] = False,
-    blank_is_unpaid: Annotated[bool, _switch("blank-is-unpaid", "A blank gets nothing.")] = False,
-    per: Annotated[str | None, _option("person|household", "Whom the sums are for.")] = None,
-    period: Annotated[str | None, _option("day|week|month|year", "For how long.")] = None,
-    currency: Annotated[str | None, _option("line|local", "In which money.")] = None,
-    by: Annotated[
-        list[str] | None, _option("COL", "Break it down by a column; repeatable.")
-    ] = None,
-    policy: Annotated[list[str] | None, _option("NAME", "Repeatable. [default: all ten]")] = None,
+    share: Annotated[float | None, option("S", "The share of people that it pays.")] = None,
+    amount: Annotated[float | None, option("X", "What each of them is paid.")] = None,
+    highest: Annotated[bool, switch("highest", "The highest scores are paid.")] = False,
+    received: Annotated[bool, switch("received", "Consumption includes the payments.")] = False,
+    blank_is_unpaid: Annotated[bool, switch("blank-is-unpaid", "A blank gets nothing.")] = False,
+    per: Annotated[str | None, option("person|household", "Whom the sums are for.")] = None,
+    period: Annotated[str | None, option("day|week|month|year", "For how long.")] = None,
+    currency: Annotated[str | None, option("line|local", "In which money.")] = None,
+    by: Annotated[list[str] | None, option("COL", "Break it down by a column; repeatable.")] = None,
+    policy: flags.Policies = None,
     seed: flags.Seed = 0,
-    out: Annotated[Path | None, _option("DIR", "Write report.html and its tables there.")] = None,
-    language: LanguageName = "en",
+    out: Annotated[Path | None, option("DIR", "Write report.html and its tables there.")] = None,
+    language: flags.LanguageName = "en",
     json: flags.Json = False,
 ) -> None:
     """Score the programme that a country already has, beside our rules."""

@@ -3,10 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
-from povlib.cli import design_options
-from povlib.cli import learner_options as flags
+from povlib.cli import flags
+from povlib.cli.flags import option
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import SurveyArgument, with_survey_options
 
@@ -20,14 +18,12 @@ if TYPE_CHECKING:
 def cost(
     survey: SurveyArgument,
     options: dict[str, Any],
-    policy: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Repeatable. [default: all ten]")
-    ] = None,
+    policy: flags.Policies = None,
     target: flags.Target = None,
     budget: flags.Budget = None,
-    yearly_budget: design_options.YearlyBudget = None,
-    tiers: design_options.Tiers = None,
-    design: design_options.DesignFile = None,
+    yearly_budget: flags.YearlyBudget = None,
+    tiers: flags.Tiers = None,
+    design: flags.DesignFile = None,
     learner: flags.LearnerName = "default",
     tune: flags.Tune = False,
     grid: flags.Grid = None,
@@ -35,16 +31,13 @@ def cost(
     holdout: flags.Holdout = False,
     seed: flags.Seed = 0,
     transfers: Annotated[
-        Path | None, typer.Option(metavar="OUT.csv", help="Write each household's transfers.")
+        Path | None, option("OUT.csv", "Write each household's transfers.")
     ] = None,
     by: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="COL",
-            help="Break the first policy down by a column, or by `decile`; repeatable.",
-        ),
+        option("COL", "Break the first policy down by a column, or by `decile`; repeatable."),
     ] = None,
-    language: design_options.LanguageName = "en",
+    language: flags.LanguageName = "en",
     json: flags.Json = False,
 ) -> None:
     """The cost of each policy at a poverty target, or what a budget buys."""
@@ -55,16 +48,15 @@ def cost(
     from povlib.evaluation.goal import Goal
     from povlib.evaluation.groups import DECILE
     from povlib.language import Language
+    from povlib.learners import find_learner
     from povlib.output import refuse_to_overwrite, write_csv
     from povlib.results.summary import summarise
     from povlib.surveys.reading import read_with
 
     Goal.of(target, budget, yearly_budget)
     words, chosen = Language(language), chosen_design(design, tiers)
-    learn, split = (
-        flags.chosen_learner(learner, tune, grid),
-        flags.protocol(options, folds, holdout),
-    )
+    learn = find_learner(learner, flags.parsed_grid(tune, grid))
+    split = flags.protocol(options, folds, holdout)
     if transfers:
         refuse_to_overwrite(transfers, survey, design)
     read = read_with(survey, [name for name in by or [] if name != DECILE], options)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, BadParameter, Option
 
 from povlib import formats
-from povlib.cli.learner_options import Json
+from povlib.cli import flags
+from povlib.cli.flags import option
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.errors import InputError
 
@@ -41,18 +42,16 @@ def estimate(
     target: Annotated[float, Option(help="The poverty rate to reach.", **_SHARE)] = 0.01,
     policy: Annotated[
         list[str] | None,
-        Option(metavar="NAME", help="Repeatable. [default: all eight for one place, else gap]"),
+        option("NAME", "Repeatable. [default: all eight for one place, else gap]"),
     ] = None,
     year: Annotated[int, Option(help="The year of the poverty figures.")] = 2023,
-    ppp: Annotated[
-        int | None, Option(metavar="2017|2021", help="For $2.15 or $3.00 a day.")
-    ] = None,
+    ppp: Annotated[int | None, option("2017|2021", "For $2.15 or $3.00 a day.")] = None,
     macro: Annotated[
-        Path | None, Option(metavar="DIR", help="A folder from `povlib fetch`, for other years.")
+        Path | None, option("DIR", "A folder from `povlib fetch`, for other years.")
     ] = None,
     growth: Annotated[
         str | None,
-        Option(metavar="RATE|FILE", help="Yearly growth in GDP a person, up to a later --year."),
+        option("RATE|FILE", "Yearly growth in GDP a person, up to a later --year."),
     ] = None,
     pass_through: Annotated[
         float, Option(help="The share of that growth which reaches the poor.", **_SHARE)
@@ -60,7 +59,7 @@ def estimate(
     explained: Annotated[
         float | None, Option(help="What if proxies explained this share of the variance?", **_SHARE)
     ] = None,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """The modelled cost for any country or the world, with no survey."""
     from povlib.model.estimating import estimate

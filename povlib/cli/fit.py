@@ -3,35 +3,29 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
-
-from povlib.cli import design_options
-from povlib.cli import learner_options as flags
+from povlib.cli import flags
+from povlib.cli.flags import option
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import SurveyArgument, with_survey_options
-
-
-def _flag(metavar: str, help_text: str) -> Any:
-    return typer.Option(metavar=metavar, help=help_text)
 
 
 @with_survey_options
 def fit(
     survey: SurveyArgument,
     options: dict[str, Any],
-    out: Annotated[Path, _flag("RULE.json", "Where to write the rule.")],
+    out: Annotated[Path, option("RULE.json", "Where to write the rule.")],
     target: flags.Target = None,
     budget: flags.Budget = None,
-    yearly_budget: design_options.YearlyBudget = None,
+    yearly_budget: flags.YearlyBudget = None,
     confidence: Annotated[
         float | None,
-        _flag("P", "The chance that the target is met, such as 0.9. [default: about even]"),
+        option("P", "The chance that the target is met, such as 0.9. [default: about even]"),
     ] = None,
-    questions: Annotated[int | None, _flag("N", "Use only the N most useful questions.")] = None,
-    tiers: design_options.Tiers = None,
-    design: design_options.DesignFile = None,
-    scorecard: Annotated[Path | None, _flag("RULE.xlsx", "Also write an Excel scorecard.")] = None,
-    language: design_options.LanguageName = "en",
+    questions: Annotated[int | None, option("N", "Use only the N most useful questions.")] = None,
+    tiers: flags.Tiers = None,
+    design: flags.DesignFile = None,
+    scorecard: Annotated[Path | None, option("RULE.xlsx", "Also write an Excel scorecard.")] = None,
+    language: flags.LanguageName = "en",
     seed: flags.Seed = 0,
     json: flags.Json = False,
 ) -> None:

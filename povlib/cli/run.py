@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from povlib.cli import design_options
-from povlib.cli import learner_options as flags
+from povlib.cli import flags
+from povlib.cli.flags import option
 from povlib.cli.printing import print_json, print_table
 from povlib.cli.survey_options import SurveyArguments, with_survey_options
 
@@ -17,16 +17,14 @@ from povlib.cli.survey_options import SurveyArguments, with_survey_options
 def run(
     surveys: SurveyArguments,
     options: dict[str, Any],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Each study gets a folder here.")],
-    jobs: Annotated[int, typer.Option(metavar="N", help="How many to run at once.")] = 1,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="An existing Dask cluster.")
-    ] = None,
+    out: Annotated[Path, option("DIR", "Each study gets a folder here.")],
+    jobs: Annotated[int, option("N", "How many to run at once.")] = 1,
+    scheduler: Annotated[str | None, option("ADDRESS", "An existing Dask cluster.")] = None,
     target: flags.Target = None,
-    yearly_budget: design_options.YearlyBudget = None,
-    tiers: design_options.Tiers = None,
-    design: design_options.DesignFile = None,
-    language: design_options.LanguageName = "en",
+    yearly_budget: flags.YearlyBudget = None,
+    tiers: flags.Tiers = None,
+    design: flags.DesignFile = None,
+    language: flags.LanguageName = "en",
     learner: flags.LearnerName = "default",
     tune: flags.Tune = False,
     grid: flags.Grid = None,

@@ -7,15 +7,15 @@ from typing import Annotated, Any
 
 import typer
 
+from povlib.cli import flags
+from povlib.cli.flags import option, switch
 from povlib.cli.printing import print_json, print_notes, print_table
 from povlib.cli.survey_options import SurveyArgument, flag, with_survey_options
-
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
 
 def studies(
     data: Annotated[str | None, flag("data")] = None,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """List the built-in studies, the files that each needs, and where to get them."""
     from povlib.surveys.describe.builtin import studies
@@ -32,8 +32,8 @@ def studies(
     for source, names in table[table["country"].notna()].groupby("source", sort=False)["name"]:
         print(f"\n{', '.join(names)}:\n  {source}")
     print(
-        "\nPut a study's files in DIR/<study>/ and pass --data DIR, or set POVLIB_DATA. The member "
-        "roster (individu) is optional."
+        "\nPut a study's files in DIR/<study>/ and pass --data DIR, or set POVLIB_DATA. Without "
+        "its files of members, goods or housing, a study has fewer predictors, and says so."
     )
 
 
@@ -42,7 +42,7 @@ def check(
     survey: SurveyArgument,
     options: dict[str, Any],
     target: Annotated[float, typer.Option(help="The poverty rate to be measured.")] = 0.01,
-    as_json: Json = False,
+    as_json: flags.Json = False,
 ) -> None:
     """Show what is read from a survey, and whatever looks wrong in it."""
     from povlib.surveys.check import checking
@@ -61,33 +61,29 @@ def check(
     print_notes(result.notes)
 
 
-def _fact(metavar: str, help_text: str) -> Any:
-    return typer.Option(metavar=metavar, help=help_text)
-
-
 def init(
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Data files, or a folder.")
     ],
-    out: Annotated[Path | None, _fact("STUDY.yml", "Where to write. [default: print]")] = None,
-    consumption: Annotated[str | None, _fact("COL", "The column of consumption.")] = None,
-    per: Annotated[str | None, _fact("WHOM", "For a person, household or adult.")] = None,
-    period: Annotated[str | None, _fact("TIME", "It is for a day, week, month or year.")] = None,
+    out: Annotated[Path | None, option("STUDY.yml", "Where to write. [default: print]")] = None,
+    consumption: Annotated[str | None, option("COL", "The column of consumption.")] = None,
+    per: Annotated[str | None, option("WHOM", "For a person, household or adult.")] = None,
+    period: Annotated[str | None, option("TIME", "It is for a day, week, month or year.")] = None,
     unit: Annotated[
-        str | None, _fact("MONEY", "It is in local currency or in ppp dollars.")
+        str | None, option("MONEY", "It is in local currency or in ppp dollars.")
     ] = None,
-    country: Annotated[str | None, _fact("ISO3", "The country, such as TGO.")] = None,
-    cpi: Annotated[float | None, _fact("RATIO", "Survey prices over those of 2017.")] = None,
+    country: Annotated[str | None, option("ISO3", "The country, such as TGO.")] = None,
+    cpi: Annotated[float | None, option("RATIO", "Survey prices over those of 2017.")] = None,
     line: Annotated[
-        str | None, _fact("NUMBER", "A line in consumption's money and period, or its column.")
+        str | None, option("NUMBER", "A line in consumption's money and period, or its column.")
     ] = None,
-    population: Annotated[float | None, _fact("PEOPLE", "In the survey's year.")] = None,
+    population: Annotated[float | None, option("PEOPLE", "In the survey's year.")] = None,
     encoding: Annotated[str | None, flag("encoding")] = None,
     separator: Annotated[str | None, flag("separator")] = None,
     decimal: Annotated[str | None, flag("decimal")] = None,
     sheet: Annotated[str | None, flag("sheet")] = None,
     header_row: Annotated[int | None, flag("header_row")] = None,
-    force: Annotated[bool, typer.Option("--force", help="Replace an existing study.")] = False,
+    force: Annotated[bool, switch("force", "Replace an existing study.")] = False,
 ) -> None:
     """Draft a study file from the columns and labels of a survey's files."""
     arguments = dict(locals())

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from povlib import formats
-from povlib.cli.learner_options import Json
+from povlib.cli import flags
+from povlib.cli.flags import option, switch
 from povlib.cli.printing import print_json, print_notes, print_table
 
 if TYPE_CHECKING:
@@ -16,27 +17,24 @@ _DEAREST = 10
 
 
 def world(
-    macro: Annotated[Path, Option(metavar="DIR", help="A folder that `povlib fetch` wrote.")],
+    macro: Annotated[Path, option("DIR", "A folder that `povlib fetch` wrote.")],
     target: Annotated[float, Option(help="The world's poverty rate to reach.")] = 0.01,
     year: Annotated[int, Option(help="The year of the poverty figures and of GDP.")] = 2023,
     projections: Annotated[
         Path | None,
-        Option(
-            metavar="FILE",
-            help="Your own figures: iso3, poverty_rate, poverty_gap_index, and maybe population.",
+        option(
+            "FILE", "Your own figures: iso3, poverty_rate, poverty_gap_index, and maybe population."
         ),
     ] = None,
     own_costs: Annotated[
-        bool, Option("--own-costs", help="Use a country's published cost where it has one.")
+        bool, switch("own-costs", "Use a country's published cost where it has one.")
     ] = False,
     revenue: Annotated[
-        Path | None, Option(metavar="FILE", help="Government revenue: iso3, year, revenue_pct_gdp.")
+        Path | None, option("FILE", "Government revenue: iso3, year, revenue_pct_gdp.")
     ] = None,
     seed: Annotated[int, Option(help="For the interval.")] = 0,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Also write every table here, as CSV.")
-    ] = None,
-    as_json: Json = False,
+    out: Annotated[Path | None, option("DIR", "Also write every table here, as CSV.")] = None,
+    as_json: flags.Json = False,
 ) -> None:
     """The cost for the world, by the paper's line through its country costs."""
     from povlib.world.result import write_world
@@ -115,15 +113,15 @@ def _print_details(cost: "WorldCost") -> None:
 
 
 def fetch(
-    out: Annotated[Path, Option(metavar="DIR", help="The folder to write.")],
+    out: Annotated[Path, option("DIR", "The folder to write.")],
     year: Annotated[int, Option(help="The year that you mean to cost.")] = 2023,
-    release: Annotated[str, Option(metavar="YYYYMMDD", help="PIP's release.")] = "20260324",
+    release: Annotated[str, option("YYYYMMDD", "PIP's release.")] = "20260324",
     timeout: Annotated[float, Option(help="Seconds to wait for each reply.")] = 200.0,
     base_url: Annotated[
         str | None,
-        Option(metavar="URL", help="A mirror of all three services. Default: $POVLIB_BASE_URL."),
+        option("URL", "A mirror of all three services. Default: $POVLIB_BASE_URL."),
     ] = None,
-    as_json: Annotated[bool, Option("--json", help="Print the releases as JSON.")] = False,
+    as_json: Annotated[bool, switch("json", "Print the releases as JSON.")] = False,
 ) -> None:
     """Download the World Bank and UNHCR figures that `world` and `estimate` read."""
     from povlib.world import fetching, macro

@@ -15,7 +15,6 @@ from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap
 from povlib.evaluation.goal import Goal
 from povlib.evaluation.splits import DEFAULT_FOLDS, choose_splits
-from povlib.learners.terms import is_category
 from povlib.progress import track
 from povlib.results.summary import describe
 from povlib.rules import schema
@@ -95,7 +94,7 @@ class Learned:
         facts, answers = describe(survey), answers_of(survey, formula)
         facts["seed"] = self.seed
         names, members = [name for name in answers if name in formula.kinds], size_predictor(survey)
-        codings = {name: _coding(survey, name, answers[name]) for name in answers}
+        codings = {n: survey.codebook.get(n) or Coding.plain(n, answers[n]) for n in answers}
         codings |= cash_codings(survey)
         file = schema.RuleFile(
             format=schema.FORMAT,
@@ -163,17 +162,6 @@ def learn(
     bootstrap = Bootstrap.of(survey.cluster, survey.stratum, seed)
     return Learned(
         Tail(survey, replace(scored, centre=centre, spread=spread), bootstrap), design, seed
-    )
-
-
-def _coding(survey: Survey, name: str, answers: pd.Series) -> Coding:
-    """The codebook's entry. A survey made in code has none, so its answers stand for themselves."""
-    if name in survey.codebook:
-        return survey.codebook[name]
-    if not is_category(answers):
-        return Coding(column=name, kind="quantity")
-    return Coding(
-        column=name, kind="category", categories=dict.fromkeys(answers.cat.categories, ())
     )
 
 

@@ -211,18 +211,10 @@ def _adjusted(survey: Survey, given: dict[str, Any], allowed: set[str]) -> Surve
 
 def _simulated() -> Survey:
     survey = simulated.simulate()
-    codebook = {
-        name: Coding(column=name, kind="quantity")
-        if column.dtype == float
-        else Coding(
-            column=name, kind="category", categories=dict.fromkeys(column.cat.categories, ())
-        )
-        for name, column in survey.predictors.items()
-    }
     return replace(
         survey,
-        codebook=codebook,
-        report_by=survey.report_by or tuple(few_groups(survey.predictors)),
+        codebook={name: Coding.plain(name, column) for name, column in survey.predictors.items()},
+        report_by=tuple(few_groups(survey.predictors)),
         checksums=input_checksums(sources.SIMULATED),
     )
 

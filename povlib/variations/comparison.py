@@ -2,15 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
-from operator import add
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from povlib.errors import InputError
-from povlib.evaluation.estimate import Estimate
+from povlib.evaluation.estimate import Estimate, total
 from povlib.evaluation.evaluation import Evaluation, cost_estimate, evaluate_splits
 from povlib.evaluation.goal import Goal
 from povlib.evaluation.splits import Split, choose_splits
@@ -150,6 +148,6 @@ def together(every: Sequence[Cases], populations: Sequence[float]) -> Cases:
     def pooled(case: Case, name: str) -> Any:
         weights = np.ones(len(every)) if name.endswith(_SUMMED) else shares
         parts = zip(every, weights.tolist(), strict=True)
-        return reduce(add, (cases[case][name] * weight for cases, weight in parts))
+        return total(cases[case][name] * weight for cases, weight in parts)
 
     return {case: {name: pooled(case, name) for name in own} for case, own in every[0].items()}

@@ -27,6 +27,14 @@ class Coding(Record):
     empty: float | str | None = None  # what an empty cell means, if not "no answer"
     option: str | None = None  # the cell lists ticked options, and this is 1 if it has that one
 
+    @classmethod
+    def plain(cls, name: str, answers: pd.Series) -> Self:
+        """For a column made in code, whose answers stand for themselves."""
+        if not isinstance(answers.dtype, pd.CategoricalDtype):
+            return cls(column=name, kind="quantity")
+        categories = dict.fromkeys(answers.cat.categories, ())
+        return cls(column=name, kind="category", categories=categories)
+
     @model_serializer(mode="wrap")
     def _written(self, plain: Callable[[Self], dict[str, Any]]) -> dict[str, Any]:
         """With no `option`, the record is one that rule files of every version can hold."""
