@@ -22,9 +22,7 @@ class QuantileTable:
 
     def quantile(self, level: float | Floats) -> Floats:
         place = np.interp(level, self.levels, np.arange(len(self.levels)))
-        below, everyone = (
-            np.minimum(place, len(self.levels) - 2).astype(int),
-            np.arange(len(self.values)),
-        )
+        below = np.minimum(place, len(self.levels) - 2).astype(int)
+        everyone = np.arange(len(self.values))
         start, end = self.values[everyone, below], self.values[everyone, below + 1]
         return start + (place - below) * (end - start)

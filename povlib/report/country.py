@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import matplotlib as mpl
 import pandas as pd
 
+from povlib.errors import InputError
 from povlib.language import Language
 from povlib.output import whole_folder
 from povlib.plots.style import LOOK
@@ -34,6 +35,8 @@ class Report:
 
     def __init__(self, results: "Results | ModelledCost", language: str = "en") -> None:
         tables = results if isinstance(results, Results) else modelled_results(results)
+        if tables.summary.get("kind") == "audit":
+            raise InputError("These are an audit's results. `write_report` saves their report.")
         self._subject = Subject(tables, Language(language))
 
     @property

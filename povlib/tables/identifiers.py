@@ -69,9 +69,8 @@ def hashed(columns: Sequence[Column], *, exactly: bool = False) -> np.ndarray:
     hashes = np.zeros(len(columns[0].values), dtype=np.uint64)
     for column in columns:
         each, rows = column, np.s_[:]
-        if not column.values.head(
-            1000
-        ).is_unique:  # as in a file of members: each is worked out once
+        # As in a file of members: each is then worked out once.
+        if not column.values.head(1000).is_unique:
             rows, found = pd.factorize(column.values, use_na_sentinel=False)
             each = Column(column.name, pd.Series(found))
         text = each.text() if exactly else canonical(each)

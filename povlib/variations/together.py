@@ -69,6 +69,8 @@ def vary(
     given = {"target": target, "data": data, "line": line, "learner": learner, "seed": seed}
     given |= options or {}
     listed = studies if isinstance(studies, list | tuple) else [studies]
+    if not listed:
+        raise InputError("The list of studies is empty. Give one survey or more.")
     every = [VARIATIONS[variation](study, **given) for study in track(listed, "Surveys")]
     parts = {each.setup.survey.name: each for each in every}
     whole = every[0] if len(every) == 1 else _summed(every)

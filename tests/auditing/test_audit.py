@@ -152,6 +152,8 @@ def test_the_command_and_its_report(table, tmp_path):
     assert missed == pytest.approx({"Everybody": 1 / 3, "<b>East</b>": 0, "=West": 1})
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "audit du programme" in page and "&lt;b&gt;East" in page and "<b>East" not in page
+    with pytest.raises(povlib.InputError, match="an audit's results"):
+        povlib.Report(povlib.read_results(tmp_path / "out"))
     povlib.write_report(povlib.read_results(tmp_path / "out"), tmp_path / "again", "fr")
     assert (tmp_path / "again/report.html").read_text(encoding="utf-8").count("<td>") == page.count(
         "<td>"

@@ -99,6 +99,26 @@ def test_warnings(table, read, spoil, note):
     assert note in " ".join(read(spoil(table)).notes)
 
 
+@pytest.mark.parametrize("name", ["Total ménages", "Sous-total 2", "ИТОГО"])
+def test_a_row_of_totals_is_refused_however_it_is_worded(table, read, name):
+    total = table[:1].assign(id=name, weight=table["weight"][:50].sum())
+    with pytest.raises(InputError, match="marks a total in 1 of 601 rows"):
+        read(pd.concat([table.astype({"id": "str"}), total]))
+
+
+@pytest.mark.parametrize("column", ["weight", "members"])
+def test_a_total_with_no_name_is_refused(table, read, column):
+    total = table[:1].assign(id=9999, **{column: table[column].sum()})
+    with pytest.raises(InputError, match=f"'{column}' is the sum of all the other rows in 1 of"):
+        read(pd.concat([table, total]))
+
+
+@pytest.mark.parametrize("households", [20, 600])
+def test_a_place_named_like_a_total_is_kept(table, read, households):
+    ids = [f"{'Soma' if at < households else 'Basse'}-{at}" for at in range(600)]
+    assert len(read(table.assign(id=ids))) == 600
+
+
 def test_warnings_that_depend_on_options(table, read):
     assert "religion" in read(table.assign(religião=NOISE > 0), also=["religião"]).notes[0]
     assert "identifier column" in read(table, also=["id"]).notes[0]

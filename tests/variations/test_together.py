@@ -32,6 +32,8 @@ def test_a_total_counts_nobody_twice_and_needs_prices(countries, survey):
         povlib.vary("geography", waves, options={"holdout": True})
     with pytest.raises(InputError, match="simulated cannot be added"):
         povlib.vary("geography", [countries[0], survey], options={"holdout": True})
+    with pytest.raises(InputError, match="list of studies is empty"):
+        povlib.vary("geography", [])
 
 
 def test_saved_results_open_again_and_show_no_small_cell(countries, tmp_path):

@@ -67,7 +67,7 @@ def build_survey(
     cluster = design.group_codes(clusters, rows) if clusters else np.arange(len(keep))
     stratum = design.group_codes([columns[name] for name in study.strata], rows)
     test = design.scored_rows(columns[study.test_column], rows) if study.test_column else None
-    ids = design.household_ids([columns[name] for name in study.id], rows)
+    ids = design.household_ids([columns[name] for name in study.id], weight * size, rows)
     spending = welfare(study, recipe, columns, (weight, size), rows, ppp=ppp, line=line)
     kept = np.flatnonzero(rows.keep)
     notes += rows.notes

@@ -12,7 +12,10 @@ from povlib.surveys.check.suspects import code_note
 from povlib.tables.cells import counted, distinct, examples, spelling, spread
 from povlib.tables.column import Column
 from povlib.tables.header import TOTAL
-from povlib.tables.identifiers import canonical
+from povlib.tables.identifiers import canonical, is_total
+
+_NO_TOTALS = "Delete the totals: they are no households."
+_FEWEST_SUMMED = 30  # among fewer rows, one may equal the others' sum by chance
 
 
 class Rows:
@@ -74,17 +77,25 @@ def weights_and_sizes(
         rows.drop(weight, weights == 0, "is zero")
     if size is not None:
         sizes = rows.positive(size)
+    for column, values in ((weight, weights), (size, sizes)):
+        if column is not None and rows.keep.sum() >= _FEWEST_SUMMED:
+            summed = np.isclose(2 * values, values[rows.keep].sum(), rtol=1e-4)
+            rows.refuse(column, summed, "is the sum of all the other rows", _NO_TOTALS)
     return weights, sizes
 
 
-def household_ids(columns: Sequence[Column], rows: Rows) -> pd.Series:
+def household_ids(columns: Sequence[Column], people: Floats, rows: Rows) -> pd.Series:
     """As in the file. With no column they are the rows' numbers, from 1."""
     if not columns:
         return pd.Series(np.arange(1, len(rows.keep) + 1)).astype("str")
     keys = comparable(columns)
     rows.require(columns[0], (keys == "").to_numpy())
     totals = keys.str.fullmatch(TOTAL.pattern, case=False).to_numpy()
-    rows.refuse(columns[0], totals, "marks a total", "Delete the totals: they are no households.")
+    # Soma and Jumla are also places, so a freer wording counts only in a row that dwarfs the rest.
+    worded = is_total(keys)
+    if len(others := people[rows.keep & ~worded]):
+        totals = totals | (worded & (people > 2 * others.max()))
+    rows.refuse(columns[0], totals, "marks a total", _NO_TOTALS)
     refuse_repeats(keys[rows.keep], columns, "so those households would count twice")
     alike = pd.DataFrame({at: canonical(column) for at, column in enumerate(columns)})[rows.keep]
     if (twins := alike.duplicated(keep=False)).any():
