@@ -76,6 +76,13 @@ class Language:
             return re.sub("#", lambda _: next(figures), str(found.string))
         return text
 
+    def per(self, unit: str) -> str:
+        """A period or a payee, as it follows a sum."""
+        say = self.say
+        words = {"day": say("a day"), "week": say("a week"), "month": say("a month")}
+        words |= {"year": say("a year"), "person": say("a person"), "household": say("a household")}
+        return say("an adult equivalent") if unit == "adult" else words[unit]
+
     def country(self, iso3: str, english: str) -> str:
         if self.code == "en":
             return english

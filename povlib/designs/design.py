@@ -149,15 +149,13 @@ class Design(Record):
     ) -> list[str]:
         """The design in words. `amounts` are those learned, in the line's units a day."""
         known, say = Prices(**prices), language.say
-        periods = {"day": say("a day"), "week": say("a week"), "month": say("a month")}
-        whom = {"person": say("a person"), "household": say("a household")}
 
         def words(name: str, values: Sequence[float], stated: Stated) -> str:
             local = stated.is_local(known) or known.local_per_unit == 1
             unit = say("PPP dollars") if known.ppp_year else say("of the line's units")
             sums = language.listing([language.money(value, exact=True) for value in values])
             sums += " " + ((known.currency or say("in local currency")) if local else unit)
-            return f"{sums} {whom[self._per(name)]} {periods.get(stated.period) or say('a year')}"
+            return f"{sums} {language.per(self._per(name))} {language.per(stated.period)}"
 
         said = {
             name: words(name, sorted(set(s.values)) if name == "amounts" else [s.value], s)

@@ -43,12 +43,11 @@ class AuditReport:
 
     def _payments(self) -> str:
         programme, language, say = self.summary["programme"], self.language, self.language.say
-        periods = {"day": say("a day"), "week": say("a week"), "month": say("a month")}
         own = programme["currency"] in ("line", "ppp")
         unit = say(
             "{whom} {period}, in {money}",
-            whom=say("a household") if programme["per"] == "household" else say("a person"),
-            period=periods.get(programme["period"], say("a year")),
+            whom=language.per(programme["per"]),
+            period=language.per(programme["period"]),
             money=self.units.personal[-1 if own else 0].money,
         )
         if programme["amount"] is None:

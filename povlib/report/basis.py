@@ -104,13 +104,10 @@ def survey_rows(summary: Mapping[str, Any], language: Language) -> Iterator[Row]
     yield say("Survey"), f"{title_of(summary, language)}, {households}"
     if not (conversion := summary.get("conversion")):
         return
-    whose = {"household": say("a household"), "adult": say("an adult equivalent")}
-    periods = {"day": say("a day"), "week": say("a week"), "month": say("a month")}
     column = say("the column “{name}”", name=conversion["column"])
     if conversion["logarithm"]:
         column = say("the exponential of {column}", column=column)
-    whom = whose.get(conversion["per"], say("a person"))
-    period = periods.get(conversion["period"], say("a year"))
+    whom, period = language.per(conversion["per"]), language.per(conversion["period"])
     words = say("{column}: {whom}, {period}", column=column, whom=whom, period=period)
     bare = "" if conversion["factors"] else f" ({say('no factor is applied')})"
     yield say("Consumption"), words + bare

@@ -26,7 +26,7 @@ class Units:
         self.whole = whole_units(summary, language)
         self.personal = personal_units(summary, language, say("a person"))
         self.unit = self.whole[0] if self.whole else self.personal[0]
-        whom = say("an adult equivalent") if summary.get("per_adult") else say("a person")
+        whom = language.per("adult" if summary.get("per_adult") else "person")
         self.judged = personal_units(summary, language, whom)  # of consumption, and of the line
 
     @property

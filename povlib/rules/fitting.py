@@ -102,7 +102,7 @@ class Learned:
             povlib_version=povlib.__version__,
             survey=schema.Source(**{name: facts[name] for name in schema.Source.model_fields}),
             promise=promise,
-            prices=schema.Money(**{key: facts["prices"][key] for key in schema.Money.model_fields}),
+            prices=schema.Money.of(survey.prices),
             size_column=codings[members].column if members else survey.recipes.size,
             size_limit=size_limit(survey.size),
             questions=tuple(

@@ -19,7 +19,7 @@ from povlib.rules.cash import answers_of
 from povlib.rules.formula import Scored
 from povlib.rules.level import Tail
 from povlib.rules.promise import checked_goal, settled
-from povlib.rules.schema import FORMAT_VERSION, RuleFile, read_rule_file
+from povlib.rules.schema import FORMAT_VERSION, Money, RuleFile, read_rule_file
 from povlib.surveys.survey import Survey
 
 
@@ -112,6 +112,8 @@ class Rule:
     ) -> "Rule":
         """The same points and amounts, made as generous as a newer survey shows they must be.
 
+        Its sums in local currency are then at that survey's prices.
+
         Parameters
         ----------
         survey
@@ -120,10 +122,17 @@ class Rule:
             As for :func:`fit`.
         """
         checked_goal(target, budget, yearly_budget, confidence)
+        tail, file = self._tail(survey, seed), self._file
+        prices = Money.of(survey.prices) if survey.prices.local_per_unit else file.prices
+        if file.formula.design and file.formula.design.local and prices != file.prices:
+            raise InputError(
+                "The rule's design is in local currency, at other prices than those of "
+                f"{survey.name}. Fit a rule to that survey, with the sums that are to be paid now."
+            )
         goal = Goal.on(survey, target, budget, yearly_budget)
-        formula, promise = settled(self._tail(survey, seed), goal, confidence, yearly_budget)
+        formula, promise = settled(tail, goal, confidence, yearly_budget)
         changes = {"formula": formula, "formula_sha256": formula.checksum, "promise": promise}
-        return Rule(self._file.model_copy(update=changes))
+        return Rule(file.model_copy(update=changes | {"prices": prices}))
 
     def save(
         self, path: str | Path, *, scorecard: str | Path | None = None, language: str = "en"

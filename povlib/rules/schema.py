@@ -12,6 +12,7 @@ from povlib.records import Record
 from povlib.rules.formula import Formula
 from povlib.surveys.build.codebook import Coding
 from povlib.surveys.build.recipes import Recipes
+from povlib.surveys.survey import Prices
 from povlib.tables.opening import existing_file
 
 FORMAT = "povlib rule"
@@ -99,6 +100,10 @@ class Money(Record):
     ppp_year: int | None
     currency: str | None
     local_per_unit: PositiveFloat | None
+
+    @classmethod
+    def of(cls, prices: Prices) -> Self:
+        return cls(**{name: getattr(prices, name) for name in cls.model_fields})
 
 
 class RuleFile(Record):

@@ -172,6 +172,17 @@ def test_a_level_set_afresh_restores_the_target_after_a_fall():
     assert renewed.summary["cost"] == pytest.approx(renewed.score(later)["cost"])
 
 
+def test_a_level_set_afresh_is_paid_at_the_newer_prices():
+    old, new = (
+        replace(SURVEY, prices=replace(SURVEY.prices, local_per_unit=rate, ppp_year=2017))
+        for rate in (200.0, 260.0)
+    )
+    assert povlib.fit(old).reset(new).summary["prices"]["local_per_unit"] == 260
+    rounded = {"rounding": {"value": 500, "currency": "local", "period": "month"}}
+    with pytest.raises(InputError, match="at other prices"):
+        povlib.fit(old, design=rounded).reset(new)
+
+
 def test_a_rule_refuses_a_survey_that_it_cannot_score():
     rule = povlib.fit(SURVEY)
     with pytest.raises(InputError, match="same line"):
