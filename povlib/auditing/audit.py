@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -82,7 +82,7 @@ def audit(
         raise InputError("--score needs the --share of people who are paid, and their --amount.")
     compared, by = list(chosen_policies(policies)), [by] if isinstance(by, str) else by and [*by]
     read = read_with(survey, [column, *(name for name in by or [] if name != DECILE)], reading)
-    values, notes = incumbent.numbers(read, column), []
+    values, notes = incumbent.numbers(read, column), list[str]()
     if not blank_is_unpaid:
         fix = "If they get nothing, say so with --blank-is-unpaid."
         incumbent.refuse(read, np.isnan(values), f"{column!r} is blank", fix)
@@ -141,7 +141,7 @@ def _scored(
         "groups": group_table(survey, paid, by, bootstrap),
     }
     survey = replace(survey, consumption=np.maximum(survey.consumption, 0))
-    summary = describe(survey) | {"kind": "audit"}
+    summary: dict[str, Any] = describe(survey) | {"kind": "audit"}
     for name, estimate in theirs.items():
         summary |= estimate.columns(name)
     clusters = len(np.unique(survey.cluster))

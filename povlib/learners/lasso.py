@@ -33,7 +33,7 @@ def _fits(x: Floats, y: Floats, people: Floats) -> tuple[Floats, Floats]:
     x, y = (x - x_mean) * root[:, None], (y - y_mean) * root
     # A full set of dummies is collinear, so every fit needs a trace of ridge.
     gram, moments = x.T @ x + 1e-8 * np.eye(x.shape[1]), x.T @ y
-    path = [np.zeros(len(gram))]
+    path: list[Floats] = [np.zeros(len(gram))]
     for penalty in _PENALTIES:
         path.append(solve_lasso(gram, moments, penalty * float(np.linalg.norm(y)), path[-1]))
     slopes = np.column_stack(path[1:])

@@ -73,7 +73,7 @@ def rate(problem: Problem) -> Family:
 
     @lru_cache(maxsize=4)
     def queue(alpha: float) -> Queue:
-        options = densities.alpha_valid(densities.density.dtype.type(alpha))
+        options = densities.alpha_valid(np.array([alpha], densities.density.dtype))
         return solve_knapsack(*options, problem.shares, problem.lottery)[0]
 
     def at_budget(budget: float) -> Floats:

@@ -1,6 +1,6 @@
 """An audit in words and tables, for its report and for the terminal."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import matplotlib as mpl
@@ -85,7 +85,7 @@ class AuditReport:
         language, say, unit = self.language, self.language.say, self.units.personal[0]
         rows = self.results[name].query("grouping != 'Everybody'")
         for by, part in rows.groupby("grouping", sort=False):
-            columns = {
+            columns: dict[str, tuple[str, Callable[..., str]]] = {
                 say("People paid"): ("coverage", self.whole),
                 unit.name: ("mean_transfer", unit.figure),
                 say("Share of budget"): ("budget_share", self.whole),

@@ -32,7 +32,7 @@ class Coding(Record):
         """For a column made in code, whose answers stand for themselves."""
         if not isinstance(answers.dtype, pd.CategoricalDtype):
             return cls(column=name, kind="quantity")
-        categories = dict.fromkeys(answers.cat.categories, ())
+        categories: dict[str, tuple[str, ...]] = dict.fromkeys(answers.cat.categories, ())
         return cls(column=name, kind="category", categories=categories)
 
     @model_serializer(mode="wrap")
