@@ -109,6 +109,14 @@ def size_flags(
     yield Doubt.of(column, fault, fix, acceptable=True), people
 
 
+def listed_twice(column: Column, size: Floats, listed: Floats) -> Iterator[tuple[Doubt, Bools]]:
+    """A few rosters differ from their sizes in any survey, but not many by just as much again."""
+    twice = listed == 2 * size
+    if (twice & (size > 1)).sum() > 2 + 0.02 * len(size):
+        fault = "is half the members in the roster, as if they were listed twice,"
+        yield Doubt.of(column, fault, "Keep one row for each member.", acceptable=True), twice
+
+
 def named(ids: pd.DataFrame) -> list[str]:
     return [*dict.fromkeys(" / ".join(map(str, row)) for row in ids.itertuples(index=False))]
 

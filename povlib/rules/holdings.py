@@ -201,7 +201,9 @@ class _Folder:
                 f"{self.study.name}: the rule says which rows of {file.path} count, and has no "
                 f"condition on {min(unknown)!r}. Delete it, and the rows that it would leave out."
             )
-        return recipe.model_copy(update={"file": file.model_dump()})
+        given = self.study.roster if name == ROSTER else self.study.modules.get(name)
+        vouched = {"with_nothing": 1.0} if given and "unmatched" in given.model_fields_set else {}
+        return recipe.model_copy(update={"file": file.model_dump(), **vouched})
 
     def _joined(self, file: File) -> Joined | None:
         if (found := self._find(file)) is None:

@@ -27,6 +27,7 @@ from povlib.tables.identifiers import hashed
 from povlib.tables.table import Table, end_to_end
 
 BATCH = 50_000  # households
+_FULL_SHEETS = (2**16 - 1, 2**20 - 1)  # the rows that a spreadsheet keeps below its header
 Columns = dict[str, Column]
 
 
@@ -57,6 +58,7 @@ class Dealt:
     warnings: list[str] = field(default_factory=list)
     _none: Columns = field(default_factory=dict)  # its columns, with no rows
     _spare_share: float = 0.0
+    _fills_a_sheet: bool = False
 
     def deal(self, main: Table, keys: Sequence[str], own: Sequence[str]) -> None:
         """`keys` in `main` are `own` here. With none, every batch gets every row."""
@@ -90,7 +92,7 @@ class Dealt:
                 f"No household of {main.name} is in {table.name} {strays}. Check that both files "
                 "are this registry's, and their `keys`."
             )
-        self._spare_share = spare / rows
+        self._spare_share, self._fills_a_sheet = spare / rows, rows in _FULL_SHEETS
         if spare:
             self.warnings.append(
                 f"{table.name} has {counted(spare, 'row')} of no household in {main.name} "
@@ -132,17 +134,28 @@ class Dealt:
         flags = {twice: np.isin(sought, repeats(keys))} | self.lacking(place < 0)
         return _taken(theirs, place), flags, place < 0
 
-    def lacking(self, rows: Bools) -> Flags:
-        """Many households without rows, beside many rows without a household, are miskeyed."""
+    def lacking(self, rows: Bools, usual: float = 1.0) -> Flags:
+        """Households without rows are in doubt if the file seems miskeyed or cut short.
+
+        `usual` is the survey's share with nothing listed. A registry of the poor has some more.
+        """
         miskeyed = min(self._spare_share, rows.mean() if len(rows) else 0) > 0.1
-        unmatched = "error" if miskeyed else self.source.file.unmatched
+        cut = self._fills_a_sheet or rows.sum() > 3 + (0.1 + 3 * usual) * len(rows)
+        unmatched = "error" if miskeyed or cut else self.source.file.unmatched
         if unmatched in ("keep", "none") or (
             unmatched == "drop" and isinstance(self.source.file, SameRows)
         ):
             return {}
         fix = "The study says to leave such households out. " * (unmatched == "drop")
         fix += "Add their rows, or correct their keys."
-        if not miskeyed:
+        if self._fills_a_sheet:
+            fix += " The file has just the rows that a spreadsheet holds, so it was cut short."
+        elif cut and not miskeyed:
+            fix += (
+                " Far fewer had none in the survey, so the file may be cut short. If it "
+                "is whole, give it `unmatched: keep` or `none` in a YAML file."
+            )
+        elif not miskeyed:
             fix += " With `unmatched: keep` in a YAML file, they are scored as not answering."
         fault = f"{self.source.table.name} has no row for the household"
         return {Doubt(fault, fix, stops=unmatched == "error"): rows}
@@ -183,4 +196,5 @@ class Module:
             rows = more | rows
             group = np.where(absent & (join.source.file.unmatched == "drop"), -1, group)
         tally = self.summary.tally(rows, group, len(distinct), read)[place]
-        return self.summary.finish(tally), self.dealt.lacking(tally[:, 0] == 0) | flags
+        rowless = self.dealt.lacking(tally[:, 0] == 0, self.summary.module.with_nothing)
+        return self.summary.finish(tally), rowless | flags

@@ -229,6 +229,9 @@ class Registry:
             limit, bare = self.rule.size_limit or _LARGEST_HOUSEHOLD, sparse & (answered <= 1)
             bare &= len(lacking) > 2
             yield from doubts.size_flags(chunk[self.size], scored.size, limit, bare, scored.centre)
+            if LISTED in chunk:
+                listed = chunk[LISTED].values.to_numpy()
+                yield from doubts.listed_twice(chunk[self.size], scored.size, listed)
         if self.size and self.needs_sizes:
             fix = "A household is paid for each member, so fill those in."
             yield Doubt.of(chunk[self.size], "is not a positive number", fix), np.isnan(scored.size)

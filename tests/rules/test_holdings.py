@@ -152,6 +152,7 @@ def test_a_yaml_file_names_what_differs_from_the_survey(surveyed, folder):
         ("goods", lambda t: t.assign(item=pd.factorize(t["item"])[0]), "written otherwise"),
         ("members", lambda t: t.assign(age=np.nan), "'age' is empty throughout"),
         ("goods", lambda t: t.replace({"item": {"cart": "wagon"}}), "written otherwise"),
+        ("members", lambda t: pd.concat([t, t[t["village"] < 5]]), "listed twice, in 60 rows"),
         ("members", lambda t: t.drop(columns="age"), "no column 'age'"),
         ("members", lambda t: t.assign(age=2024 - t["age"].abs()), "Check its unit"),
         ("homes", lambda t: t.assign(prices=t["prices"] * 100), "cash to pay"),
@@ -161,6 +162,28 @@ def test_a_yaml_file_names_what_differs_from_the_survey(surveyed, folder):
 def test_a_fault_in_any_file_stops_the_run(folder, name, change, complaint):
     rewrite(folder / f"{name}.csv", change)
     with pytest.raises(InputError, match=complaint):
+        transfers(folder)
+
+
+def test_a_module_that_listed_everybody_is_not_taken_cut_short(folder):
+    def with_everybody(goods):
+        return pd.concat(
+            [goods, pd.read_csv(folder / "homes.csv", usecols=[0, 1]).assign(item="bed")]
+        )
+
+    rewrite(folder / "goods.csv", with_everybody)
+    povlib.fit(folder / "study.yml", target=0.05).save(folder / "rule.json")
+    rewrite(folder / "goods.csv", lambda t: t[t["village"] < 40])
+    with pytest.raises(InputError, match=r"goods.csv has no row .* 120 rows.*may be cut short"):
+        transfers(folder)
+    whole = STUDY.replace("goods: goods.csv", "goods: {path: goods.csv, unmatched: none}")
+    (folder / "study.yml").write_text(whole)
+    assert len(transfers(folder, "study.yml")) == 600
+
+
+def test_a_module_that_just_fills_a_spreadsheet_was_cut_short(folder):
+    rewrite(folder / "goods.csv", lambda t: t.sample(65_535, replace=True, random_state=0))
+    with pytest.raises(InputError, match="rows that a spreadsheet holds"):
         transfers(folder)
 
 

@@ -69,8 +69,7 @@ def summarise(
     predictors = {predictor: recipe for predictor, _, _, recipe in asked}
     numbers = dict(_extents(rows, predictors.values()))
     whole = ModuleRecipe(file=file, where=writer.where, answers=writer.answers, numbers=numbers)
-    recipes = Recipes(modules={name: whole}, predictors=predictors)
-    summary = Summary(recipes, name)
+    summary = Summary(Recipes(modules={name: whole}, predictors=predictors), name)
     tally = summary.tally(rows, group, int(place.max()) + 2)[place]  # the last row is nobody's
     columns, answers = summary.finish(tally), {}
     for predictor, asked_as, question, recipe in asked:
@@ -82,7 +81,9 @@ def summarise(
             column = replace(column, label=label, value_labels=labels)
             _settle_disputes(summary.disputed(tally, predictor), raw, predictor, notes)
         answers[predictor] = Answer(question, column, asked_as)
-    return answers, recipes, keep
+    something = np.nan_to_num(tally[keep, 1:]).any(axis=1)
+    whole = whole.model_copy(update={"with_nothing": round(float(1 - something.mean()), 2)})
+    return answers, Recipes(modules={name: whole}, predictors=predictors), keep
 
 
 def _extents(

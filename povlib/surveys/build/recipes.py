@@ -48,6 +48,7 @@ class ModuleRecipe(Record):
     where: tuple[Condition, ...] = ()  # the rows that count at all
     answers: dict[str, Coding] = {}  # the columns whose categories the conditions name
     numbers: dict[str, Extent] = {}
+    with_nothing: float = 1.0  # the share of surveyed households for which it listed nothing
 
 
 class Recipes(Record):
