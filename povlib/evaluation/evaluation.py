@@ -247,9 +247,8 @@ def evaluate_splits(
     needs = reduce(or_, (policy.needs(survey.line) for policy in chosen.values()))
     fitted = [_fit_fold(survey, split, learn, needs, seed) for split in track(splits, "Learning")]
     rows = np.concatenate([split.scored for split in splits])
-    in_folds = replace(survey, predictors=survey.predictors[[]], extras=survey.extras[[]]).take(
-        rows
-    )
+    bare = replace(survey, predictors=survey.predictors[[]], extras=survey.extras[[]])
+    in_folds = bare.take(rows)
     problem = Problem(
         line=survey.line,
         shares=in_folds.people / in_folds.people.sum(),

@@ -71,9 +71,8 @@ def _at_caps(curve: pd.DataFrame) -> pd.DataFrame:
     """Where the curve first comes down to each cap."""
     lower = curve["post_rate"] < curve["post_rate"].cummin().shift(fill_value=np.inf)
     records = curve[lower].drop(columns="policy").iloc[::-1]
-    return records.apply(lambda column: np.interp(_CAPS, records["post_rate"], column)).set_axis(
-        range(len(_CAPS))
-    )
+    rates = records["post_rate"]
+    return pd.DataFrame({name: np.interp(_CAPS, rates, records[name]) for name in records})
 
 
 def _summed_targets(countries: Mapping[str, Results]) -> pd.DataFrame:

@@ -61,9 +61,8 @@ def sensitivity(
             costs[name] = country_costs(other, fitting.national_cap_of(other, target), line, own)
     rows = [(name, words, costs[name].sum()) for name, words in CHOICES.items() if name in costs]
     table = pd.DataFrame(rows, columns=["choice", "description", "usd_per_year"])
-    return table.assign(change=table["usd_per_year"] / (main.sum() or np.nan) - 1).set_index(
-        "choice"
-    )
+    table["change"] = table["usd_per_year"] / (main.sum() or np.nan) - 1
+    return table.set_index("choice")
 
 
 def _fits(macro: Macro, everyone: pd.DataFrame) -> Iterator[tuple[str, fitting.RatioAtRate]]:

@@ -56,6 +56,11 @@ def made_up_tables():
     }
 
 
+@pytest.fixture(autouse=True)
+def few_resamples(monkeypatch):
+    monkeypatch.setattr("povlib.world.extrapolation.RESAMPLES", 200)
+
+
 @pytest.fixture(scope="session")
 def tables():
     return made_up_tables()

@@ -30,11 +30,8 @@ class Questions:
         self.rows = {question.name: row for row, question in enumerate(asked, FIRST_QUESTION)}
         blanks = {q.name: decode(q.coding, pd.Series([""], dtype="str")).values for q in asked}
         self.blank = pd.DataFrame(blanks, index=range(1))
-        self.missing, self.unseen, self.beyond = (
-            say("(missing)"),
-            say("(unseen)"),
-            say("(out of range)"),
-        )
+        self.missing, self.unseen = say("(missing)"), say("(unseen)")
+        self.beyond = say("(out of range)")
 
     def understood(self, name: str) -> str:
         return f"{self.book.card.name}I{self.rows[name]}"
@@ -73,15 +70,9 @@ class Questions:
         """List what each usual spelling means to `assign`. The formula finds the answer's row."""
         sheet = self.book.spellings
         listed = [word for name, others in coding.categories.items() for word in (name, *others)]
-        words = [
-            "",
-            *listed,
-            *map(unaccented, listed),
-            *coding.missing,
-            *sorted(NO_NUMBER),
-            *YES_NO,
-        ]
-        words = list(dict.fromkeys(text_of(word).lower() for word in (*words, "0", "1")))
+        absent = [*coding.missing, *sorted(NO_NUMBER)]
+        words = ["", *listed, *map(unaccented, listed), *absent, *YES_NO, "0", "1"]
+        words = list(dict.fromkeys(text_of(word).lower() for word in words))
         read = decode(coding, pd.Series(words, dtype="str"))
         known = {
             word: self.missing if pd.isna(value) else meanings.get(value, value)
@@ -136,10 +127,8 @@ class Questions:
 
     def _parsed(self, row: int, otherwise: str) -> str:
         """The number typed. Spreadsheets would also read 1-2, 1/2, 1:2 and 1 May as dates."""
-        text, marks = (
-            f"TRIM(B{row})",
-            "+".join(f'ISNUMBER(FIND("{m}",TRIM(B{row}),2))' for m in "-/:%"),
-        )
+        text = f"TRIM(B{row})"
+        marks = "+".join(f'ISNUMBER(FIND("{mark}",{text},2))' for mark in "-/:%")
         plain = f'AND({text}<>"",{marks}=0,EXACT(UPPER({text}),LOWER({text})))'
         typed = f"IF({plain},IFERROR(VALUE({text}),{otherwise}),{otherwise})"
         return f"IF(ISNUMBER(B{row}),B{row},{typed})"

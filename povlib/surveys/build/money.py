@@ -91,11 +91,10 @@ def money(study: Study, unit: str, *, ppp: int | None, line: float | None) -> Mo
     if unit == "local" and given.ppp_year and given.cpi and local:
         cpi, was = given.cpi, given.ppp_year
         source = given.ppp.source if given.ppp else "World Bank"
+        since = f"consumer prices over those of {was}"
         steps = [
-            Applied(
-                "cpi", f"consumer prices over those of {was}", None, cpi.value, True, cpi.source
-            ),
-            Applied("ppp", f"the {was} PPP", None, local * change / cpi.value, True, source),
+            Applied("cpi", since, value=cpi.value, source=cpi.source),
+            Applied("ppp", f"the {was} PPP", value=local * change / cpi.value, source=source),
         ]
     if change != 1:
         steps.append(Applied("ppp_round", f"to {year} PPP dollars", value=change, divides=False))
