@@ -16,7 +16,7 @@ from povlib.rules.fitting import learn
 from povlib.surveys.survey import Survey
 
 CONFIDENCES = {0.5: None, 0.8: 0.8, 0.9: 0.9, 0.95: 0.95}  # one half stands for none
-_DESIGN = {"samples": 150, "households": 6000, "population": 150_000, "holdouts": 10}
+_DESIGN = {"samples": 150, "households": 6000, "population": 150_000, "holdouts": 25}
 _POPULATION_SEED = 2**40  # no sample's
 
 

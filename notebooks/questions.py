@@ -48,7 +48,8 @@ if out:
 
 costs = found["costs"].set_index(["case", "policy", "title"])
 count, whole = found.summary["questions"], found["costs"]["title"].iloc[-1]
-gap = costs.xs("gap", level="policy").drop("all").rename({"short": count}).rename(int, level="case")
+gap = costs.xs("gap", level="policy").drop("all", level="case")
+gap = gap.rename({"short": count}).rename(int, level="case")
 by_length = gap.xs(whole, level="title").sort_index()
 
 

@@ -115,7 +115,8 @@ pages.paragraph(
     f"bears that cost too. Choosing by such a test, and not by the expected gap, changes the "
     f"cost by a further {formats.with_interval(ranking, *ranking_ends, whole)}. The paper finds "
     f"{order} order: at its most ambitious targets, the proxy means test is the cheaper of the two."
-    + " Our interval allows either order." * bool(ranking_ends.min() < 0 < ranking_ends.max())
+    + " Our interval allows either order."
+    * bool(ranking_ends.min() < 0 < ranking_ends.max())
     + " With an amount of the size that such programmes usually pay, the test misses the target "
     f"in {missed} of the {len(ours)} countries, however many it enrols." * bool(missed)
 )

@@ -83,6 +83,12 @@ pages.show(
     + " Each grey line is one survey." * (len(studies) > 1),
     evidence=about.evidence,
 )
+if len(studies) > 1:
+    each = costs.xs((middle, "gap"), level=["case", "policy"])["change"].drop("Together")
+    pages.paragraph(
+        f"The total leans on its dearest countries. At {middle}, the median survey's change is "
+        f"{finely(each.median())}, and the largest is {each.idxmax()}'s, at {finely(each.max())}."
+    )
 columns = {"Households": drawn["households"].map(formats.number), "Change": changes}
 columns["Over the row above"] = formats.with_intervals(drawn, "change_on_smaller", finely)
 pages.table(

@@ -8,6 +8,10 @@
 
 # %% [markdown]
 # # Who is left out?
+#
+# A national poverty rate is an average, and promises nothing to any one group. Each country's
+# analysis breaks the gap rule down by tenth of consumption, and by groups that an official could
+# point to: regions, town and country, and the sex of the head.
 
 # %% tags=["parameters"]
 target = 0.01  # the national poverty rate to reach
@@ -21,11 +25,6 @@ import povlib
 from povlib import formats, pages
 
 pages.start(globals())
-
-# %% [markdown]
-# A national poverty rate is an average, and promises nothing to any one group. Each country's
-# analysis breaks the gap rule down by tenth of consumption, and by groups that an official could
-# point to: regions, town and country, and the sex of the head.
 
 # %%
 analyses = [povlib.analyse(study, target=target, data=data) for study in povlib.book_studies()]
@@ -61,8 +60,8 @@ def left_poor(rows, names, **words):
 
 span = " to ".join(whole(end) for end in poorest["rate_after"].agg(["min", "max"]))
 pages.paragraph(
-    f"When the gap rule has brought poverty down to {formats.exact_percent(target)}, {span} of "
-    "the poorest tenth of people are still poor, depending on the country.",
+    f"When the gap rule has brought poverty down to {formats.exact_percent(target)}, the poorest "
+    f"tenth of people still have a rate of {span}, depending on the country.",
     lead=True,
 )
 

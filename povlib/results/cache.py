@@ -151,10 +151,16 @@ def _say(sentence: str, subjects: list[str]) -> None:
     _unsaid.setdefault(sentence, {}).update(dict.fromkeys(subjects))
 
 
+def _briefly(subjects: list[str]) -> str:
+    studies = [name for name in subjects if name != _STATISTICS]
+    counted = [f"{len(studies)} built-in studies", *{*subjects} - {*studies}]
+    return listing(subjects if len(studies) <= 3 else counted)
+
+
 def _say_all(_: Any) -> None:
     from IPython.display import display
 
-    text = " ".join(sentence.format(listing([*names])) for sentence, names in _unsaid.items())
+    text = " ".join(sentence.format(_briefly([*names])) for sentence, names in _unsaid.items())
     _unsaid.clear()
     if text:
         html = f'<div class="pov-source"><small>{escape(text)}</small></div>'

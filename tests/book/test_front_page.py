@@ -27,5 +27,5 @@ def test_a_table_sorts_by_keyboard_and_offers_its_data(visit):
 def test_a_phone_can_open_the_contents(visit):
     page = visit("explorer.html", width=390)
     page.locator("button.primary-toggle:visible").first.click()
-    page.locator("a.reference:visible", has_text="References").first.click()
+    page.locator("a.reference:visible", has_text="Sources").first.click()
     page.wait_for_url("**/references.html")
