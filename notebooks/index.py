@@ -127,12 +127,13 @@ together = povlib.add_up(studies)
 # %% tags=["hide-input"]
 costs = together["costs"].set_index("policy")
 total = costs.loc["gap", ["usd_per_year", "usd_per_year_low", "usd_per_year_high"]]
+lacking = together["countries"].eval("usd_per_year / over_whole_gap").sum()
 pages.paragraph(
     f"We hold {len(together['countries'])} of the paper’s {paper('countries'):.0f} surveys. To "
     f"reach {formats.exact_percent(target)}, these countries need a measured "
     f"{formats.dollars(total.iloc[0])} a year (95% interval "
     f"{formats.interval(*total.iloc[1:], formats.dollars)}). That is "
-    f"{total.iloc[0] / together['countries']['whole_gap_usd'].sum():.1f} times their poverty gap, "
+    f"{total.iloc[0] / lacking:.1f} times their poverty gap, "
     f"but only {formats.percent(1 / costs.at['ubi', 'over_gap'], 0)} of a universal basic income "
     "at the poverty line."
 )

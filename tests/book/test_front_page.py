@@ -15,12 +15,12 @@ def test_the_front_page_answers_in_its_first_screen(visit):
 
 
 def test_a_table_sorts_by_keyboard_and_offers_its_data(visit):
-    page = visit("index.html")
+    page = visit("chapters/together.html")
     with page.expect_download() as saved:
         page.get_by_text("countries.csv").press("Enter")
     costs = pd.read_csv(saved.value.path()).sort_values("usd_per_year", ascending=False)
     for _ in range(2):
-        page.get_by_role("button", name="Measured here").press("Enter")
+        page.get_by_role("button", name="A year").press("Enter")
     assert page.locator("[data-sortable] tbody th").all_inner_texts() == costs["title"].tolist()
 
 
