@@ -81,3 +81,9 @@ def test_unlike_things_are_not_added_up(countries, change):
 def test_a_notebooks_parameter_of_the_wrong_type_is_named(bad):
     with pytest.raises(povlib.InputError, match=next(iter(bad))):
         povlib.analyse("simulated", **bad)
+
+
+@pytest.mark.parametrize("title", ["Ethiopia", "Ethiopia 2018"])
+def test_a_title_has_its_year_once(title):
+    survey = replace(povlib.simulate(300), title=title, year=2018)
+    assert povlib.fit(survey, questions=1).summary["title"] == "Ethiopia 2018"
