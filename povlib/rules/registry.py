@@ -176,9 +176,8 @@ class Registry:
         if self.size and LISTED in chunk:
             differ = np.flatnonzero(np.abs(chunk[LISTED].values.to_numpy() - size) > 0)
             self.miscounted += len(differ)
-            self.first_miscounted = [*self.first_miscounted, *doubts.named(frame.iloc[differ[:6]])][
-                :6
-            ]
+            more = doubts.named(frame.iloc[differ[:6]])
+            self.first_miscounted = [*self.first_miscounted, *more][:6]
         return Part(frame, groups, scored, flags, hashes)
 
     def _answers(

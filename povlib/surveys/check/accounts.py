@@ -169,9 +169,8 @@ class Accounts:
 
         def fits(one: Profile) -> bool:
             near = 0.5 < one.median < 2 and not one.whole
-            return (near or (one.says(INDEX) and 50 < one.median < 200)) and 0 < _log_spread(
-                one
-            ) < 0.35
+            per_cent = one.says(INDEX) and 50 < one.median < 200
+            return (near or per_cent) and 0 < _log_spread(one) < 0.35
 
         found = [one for one in self.sample if one.levels > 1 and one not in self.adults]
         return sorted(filter(fits, found), key=lambda one: not one.says(INDEX))[:8]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from povlib.errors import InputError
 from povlib.formats import percent
+from povlib.language import Language
 from povlib.prices import INTERNATIONAL_LINE
 from povlib.surveys.build.building import Tables
 from povlib.surveys.build.joining import identifiers
@@ -194,12 +195,12 @@ def _basis_notes(study: Study, books: Accounts, column: Profile) -> Iterator[str
     proven = accounts.is_proven(family)
     if own.per == recipe.per or not (proven or own.per == "adult"):
         return
-    whom = {"adult": "an adult equivalent", "person": "a person", "household": "a household"}
+    whom = Language().per
     proof = next((f", as {o.profile.name!r} shows" for o in others if o.per != own.per), "")
     adults = f" and `adults: {own.heads.name if own.heads else '...'}`" * (own.per == "adult")
     note = (
-        f"{column.name!r} is read as for {whom[recipe.per]}, but "
-        f"{'is' if proven else 'seems to be'} for {whom[own.per]}{proof}. In a study file, write "
+        f"{column.name!r} is read as for {whom(recipe.per)}, but "
+        f"{'is' if proven else 'seems to be'} for {whom(own.per)}{proof}. In a study file, write "
         f"`per: {own.per}`{adults}."
     )
     yield objection(study, note) if proven else note

@@ -16,7 +16,7 @@ from povlib.surveys.survey import Survey
 from povlib.tables.cells import counted, examples, text_of, unaccented
 
 _CODE = re.compile(r"-[1-9]|-?(9+[6-9]|8{2,}|7{2,})")  # -1, 98, -99, 9999, 888
-_MANY_CATEGORIES = 200
+MANY_CATEGORIES = 200
 _MOST_LISTED = 12
 
 
@@ -45,13 +45,11 @@ def missing_codes(values: Floats) -> dict[str, int]:
     values = values[~np.isnan(values)]
     if len(values) and values.max() == 9 and set(pd.unique(values)) in ({0, 1, 9}, {1, 2, 9}):
         return {"9": int((values == 9).sum())}
-    if not len(values) or not any(
-        _CODE.fullmatch(text_of(x)) for x in (values.min(), values.max())
-    ):
+    if not len(values) or not (is_code(values.min()) or is_code(values.max())):
         return {}
     found, counts = np.unique(values, return_counts=True)
     ends = {*range(min(3, len(found))), *range(max(len(found) - 4, 0), len(found))}
-    coded = [at for at in sorted(ends) if _CODE.fullmatch(text_of(found[at]))]
+    coded = [at for at in sorted(ends) if is_code(found[at])]
     others = np.delete(found, coded)
     if not coded or len(others) < 2:
         return {}
@@ -111,7 +109,7 @@ def _outliers(values: Floats) -> int:
 
 def looks_coded(values: Floats) -> bool:
     found = pd.unique(values[~np.isnan(values)])
-    return 2 < len(found) <= _MANY_CATEGORIES and bool((found % 1 == 0).all())
+    return 2 < len(found) <= MANY_CATEGORIES and bool((found % 1 == 0).all())
 
 
 def is_money(values: Floats, said: str) -> bool:
@@ -167,7 +165,7 @@ def money_notes(survey: Survey, study: Study, accepted: Collection[str]) -> Iter
 
 
 def _category_notes(name: str, categories: pd.Index) -> Iterator[str]:
-    if len(categories) > _MANY_CATEGORIES:
+    if len(categories) > MANY_CATEGORIES:
         yield f"{name!r} has {len(categories):,} categories, too many to learn well. Group them."
         return
     letters = {one: re.sub(r"[\s_-]+|\.$", "", unaccented(one).casefold()) for one in categories}

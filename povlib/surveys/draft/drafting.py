@@ -185,7 +185,6 @@ class _Shelf:
 
 def _first(samples: Sequence[Sample], consumption: Profile | None) -> Sample:
     """The file with one row a household that holds consumption."""
-
     if len(samples) == 1:
         return samples[0]
 

@@ -9,14 +9,13 @@ import pandas as pd
 from povlib.arrays import Floats, Ints
 from povlib.errors import InputError
 from povlib.surveys.build.questions import kind_of, ticked_options
-from povlib.surveys.check import leakage, rubric
+from povlib.surveys.check import leakage, rubric, suspects
 from povlib.surveys.check.samples import Profile, Sample, constant_within
 from povlib.surveys.check.suspects import is_money, looks_coded, looks_like_money, missing_codes
 from povlib.surveys.describe.study import Question
 from povlib.surveys.describe.study_file import entry
 from povlib.tables.cells import text_of
 
-_MOST_CATEGORIES = 200
 _MOST_PLACES, _FEWEST_IN_A_PLACE = 40, 100
 
 
@@ -114,7 +113,7 @@ def objection(one: Profile, topic: rubric.Topic | None = None) -> str | None:
     most_places = max(_MOST_PLACES, len(one.codes) / _FEWEST_IN_A_PLACE)
     if place and one.levels > most_places and _is_category(one):
         return "geography finer than a survey represents"
-    most = min(_MOST_CATEGORIES, max(len(one.codes) / 2, 20))
+    most = min(suspects.MANY_CATEGORIES, max(len(one.codes) / 2, 20))
     if not quantity and one.levels > most and not ticked_options(one.column):
         return f"{one.levels:,} different answers, like an identifier or free text"
     return None
@@ -129,11 +128,7 @@ def _leak(one: Profile, outcome: Floats | None, size: Profile | None) -> str | N
     values = pd.Series(
         one.numbers if len(one.known) else pd.Categorical.from_codes(one.codes, range(one.levels))
     )
-    share = (
-        leakage.outcome_likeness(values.iloc[rows], outcome[rows], members[rows])
-        if len(rows)
-        else 0
-    )
+    share = len(rows) and leakage.outcome_likeness(values.iloc[rows], outcome[rows], members[rows])
     return "it reproduces consumption" if share > leakage.REPRODUCES else None
 
 
