@@ -34,8 +34,9 @@ pages.start(globals())
 # ## Two errors, by hand
 #
 # The **error of exclusion** is the share of the poor who get nothing. The **error of inclusion** is
-# the share of those paid who are not poor. Both count people, not households. Here are five made-up
-# households, under a line of two dollars.
+# the share of those paid who are not poor. Both count people, not households. (The paper's errors,
+# in [the chapter on Togo](togo.py), count who stays poor and what money is spare.) Here are five
+# made-up households, under a line of two dollars.
 
 # %%
 homes = pd.DataFrame(

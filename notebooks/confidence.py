@@ -162,7 +162,7 @@ pages.table(
 # themselves a sample**. A rule that truly leaves less than the target can show more by chance, and
 # the margin was sized for the training sample's error alone. With a 60/40 split the two errors
 # together are $\sqrt{1 + 60/40}$ times as large, so a bound that holds nine times in ten in the
-# population holds about eight times in ten here.
+# population should hold about eight times in ten here.
 #
 # ## What the promise leaves out
 #

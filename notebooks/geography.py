@@ -46,7 +46,7 @@ if out:
 
 costs = found["costs"].set_index(["case", "policy", "title"])
 full, places, equal = (costs.xs(case).droplevel("policy") for case in ("all", "geography", "none"))
-saving_kept = (equal["cost"] - places["cost"]) / (equal["cost"] - full["cost"])
+saving_kept = places["change_on_usi"] / full["change_on_usi"]
 
 # %% tags=["hide-input"]
 about = pages.about(found)
@@ -109,4 +109,5 @@ else:
 # %% [markdown]
 # The change differs so much between countries that their mix can explain a difference from the
 # paper. The regions are those that each survey was designed to represent, and they are large: a
-# [finer map](satellite.py) may do better. The costs assume that nobody moves to qualify.
+# finer map is what [satellite data](satellite.py) offer. The costs assume that nobody moves to
+# qualify.

@@ -46,9 +46,10 @@ costs = found["costs"].set_index("case")
 
 # %% tags=["hide-input"]
 about, paper = pages.about(found), published.figure
+where = about.where.removesuffix(" 2018")
 changes = formats.with_intervals(costs, "change", formats.change)
 pages.paragraph(
-    f"In {about.where}, remote data alone change the cost of reaching "
+    f"In {where}, remote data alone change the cost of reaching "
     f"{formats.exact_percent(target)} by {changes['remote']}, against the survey's answers. Adding "
     f"them to those answers changes it by {changes['both']}.",
     lead=True,
@@ -137,6 +138,12 @@ if ours.notna().all(axis=None):
     pages.paragraph(
         f"Dropping the questionnaire saves {formats.dollars(saved, 2)} of screening, and "
         f"{'adds' if added > 0 else 'also saves'} {formats.dollars(abs(added), 2)} of transfers."
+    )
+if study == "tgo_2018_remote":
+    over = ours.iloc[0].to_numpy() / papers.iloc[0].to_numpy() - 1
+    pages.paragraph(
+        f"Against the paper's transfers, ours are {formats.change(over[0])} with the survey and "
+        f"{formats.change(over[1])} with remote data. Both differences enter the premium above."
     )
 
 # %% [markdown]
