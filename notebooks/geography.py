@@ -108,6 +108,7 @@ else:
 
 # %% [markdown]
 # The change differs so much between countries that their mix can explain a difference from the
-# paper. The regions are those that each survey was designed to represent, and they are large: a
-# finer map is what [satellite data](satellite.py) offer. The costs assume that nobody moves to
-# qualify.
+# paper. Uganda's is raised by [a few households](together.py#how-much-can-a-few-households-matter)
+# that report nothing. The regions are those that each survey was designed to represent, and they
+# are large: a finer map is what [satellite data](satellite.py) offer. The costs assume that nobody
+# moves to qualify.

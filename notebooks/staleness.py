@@ -125,8 +125,8 @@ pages.paragraph(
     f"{whole(own_year.at[worst, 'poverty_rate'])} in {own_year.at[worst, 'year']} to "
     f"{whole(unchanged.at[worst, 'poverty_rate'])} in {unchanged.at[worst, 'year']}, and the "
     f"rule spent {formats.per_day(own_year.at[worst, 'cost'])} a person a day before and "
-    f"{formats.per_day(unchanged.at[worst, 'cost'])} after. Roofs and televisions change slowly, so a "
-    "rule that reads them does not notice a bad year."
+    f"{formats.per_day(unchanged.at[worst, 'cost'])} after. Roofs and televisions change slowly, "
+    "so a rule that reads them does not notice a bad year."
 )
 rows = {
     "Poor before transfers, first wave": own_year["poverty_rate"].map(formats.percent),

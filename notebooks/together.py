@@ -198,6 +198,44 @@ pages.table(
 pages.download(ours, "countries.csv")
 
 # %% [markdown]
+# ## How much can a few households matter?
+#
+# A low target is decided by the very poorest, so their errors count. Uganda's survey has some
+# households with no consumption and few answers, like unfinished interviews. We keep them, since
+# the paper counts as many households. Here is what that choice does.
+
+
+# %%
+@povlib.stored
+def without_zeros(study, target, data):
+    survey, policies = povlib.read_survey(study, data=data), ["gap", "binary_gap", "usi"]
+    zero = survey.consumption == 0
+    cases = {"kept": survey, "left out": survey.take(~zero)}
+    costs = {
+        case: povlib.cost(households, target=target, policies=policies)["usd_per_year"]
+        for case, households in cases.items()
+    }
+    return pd.DataFrame(costs).assign(
+        zeros=zero.sum(), share=np.average(zero, weights=survey.people)
+    )
+
+
+uganda = without_zeros("uga_2019", target, data) if "uga_2019" in names else None
+
+# %% tags=["hide-input"]
+if uganda is None:
+    pages.paragraph("Uganda is not among these studies.")
+else:
+    moved = (uganda["left out"] / uganda["kept"] - 1).map(formats.change)
+    pages.paragraph(
+        f"They are {uganda['zeros'].iloc[0]} households, who stand for "
+        f"{formats.percent(uganda['share'].iloc[0], 1)} of its people. Leaving them out changes "
+        f"Uganda's cost by {moved['gap']} under the gap rule, which can tell them by their blanks. "
+        f"It changes it by {moved['binary_gap']} with one amount, and by {moved['usi']} with a "
+        "universal supplement. Those two policies' totals above carry that difference."
+    )
+
+# %% [markdown]
 # ## Could these countries pay?
 #
 # We set each cost against GDP and government revenue in the survey's year, using the paper's

@@ -7,8 +7,12 @@ year: 2019
 source: >-
   Download the Uganda National Panel Survey 2019-2020, as CSV, from
   https://microdata.worldbank.org/index.php/catalog/3902. It is free.
-notes: >-
-  The files do not name the sampling clusters, so the parish stands in for them.
+notes:
+  - The files do not name the sampling clusters, so the parish stands in for them.
+  - >-
+    The households with no consumption also lack most answers, like unfinished interviews. They are
+    kept, since the paper counts as many households. At low targets they raise the cost of any
+    policy that cannot tell them by their blanks.
 
 files:
   - pov2019_20.*
