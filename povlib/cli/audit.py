@@ -37,6 +37,7 @@ def audit(
     import povlib
     from povlib.language import Language
     from povlib.report.audit import AuditReport
+    from povlib.report.basis import survey_rows
 
     Language(language)  # refuse an unknown one before the long work
     options |= {"paid": paid, "score": score, "share": share, "amount": amount, "highest": highest}
@@ -54,7 +55,8 @@ def audit(
         print_json(results.summary | tables)
         return
     report = AuditReport(results, language)
-    print(report.title, *report.answer(), *filter(None, [results.summary["basis"]]), sep="\n")
+    basis = (f"{item} — {words}" for item, words in survey_rows(results.summary, report.language))
+    print(report.title, *report.answer(), *basis, sep="\n")
     breakdowns = [*report.breakdowns("deciles"), *report.breakdowns("groups")]
     plain = [("", table) for table in (report.measures(), *breakdowns)]
     for caption, table in (*plain, *report.comparisons()):

@@ -1,5 +1,6 @@
 """A country report's figures, in its language and its units. Draw them in the project's look."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -57,9 +58,21 @@ def _bars(axes: Axes, bars: pd.DataFrame, step: float, unit: Unit, **look: Any) 
     axes.bar(bars["low"] * unit.factor, heights, widths * unit.factor, align="edge", lw=0, **look)
 
 
-def transfers(bars: pd.DataFrame, line: float, unit: Unit, language: Language) -> Figure:
+def transfers(
+    bars: pd.DataFrame, line: float, unit: Unit, language: Language, amounts: Sequence[float] = ()
+) -> Figure:
+    """If only `amounts` are paid, a bar that holds just one of them stands at that amount."""
     figure, axes = _panel(2.3, unit, language, "x")
-    _bars(axes, bars[bars["high"] > 0], line / 20, unit, color=BLUE)
+    bars, step = bars[bars["high"] > 0], line / 20
+    held = [
+        {one for one in amounts if low < round(one, 6) <= high}
+        for low, high in zip(bars["low"], bars["high"], strict=True)
+    ]
+    if all(len(one) == 1 for one in held):
+        places = [one.pop() * unit.factor for one in held]
+        axes.bar(places, bars["share"], step * unit.factor / 5, color=BLUE, lw=0)
+    else:
+        _bars(axes, bars, step, unit, color=BLUE)
     axes.set(ylabel=language.say("Share of people"), xlim=(0, None))
     return figure
 

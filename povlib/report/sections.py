@@ -2,12 +2,14 @@
 
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from povlib.report import basis, figures
 from povlib.report.answer import answer
 from povlib.report.page import Page
 from povlib.report.subject import Subject
+from povlib.surveys.survey import Prices
 
 _LADDER = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
 _DECILES = "Decile of consumption"
@@ -105,16 +107,30 @@ def _transfers(page: Page, subject: Subject) -> None:
         )
     )
     sizes = results["transfer_sizes"]
+    bars = sizes[sizes["policy"] == subject.policy]
     page.figure(
-        figures.transfers(sizes[sizes["policy"] == subject.policy], line, unit, language),
+        figures.transfers(bars, line, unit, language, _only_amounts(subject)),
         alt=say("A histogram of the amounts that the rule pays."),
-        caption=say("The amounts paid. People who are paid nothing are not shown."),
+        caption=say(
+            "The amounts paid. People who are paid nothing are not shown. An amount at the edge "
+            "of two bars counts in the lower one."
+        ),
     )
     page.figure(
         figures.consumption(results["consumption"], line, subject.judged[0], language),
         alt=say("Transfers move the distribution of consumption to the right."),
         caption=say("Consumption before and after transfers, up to four times the line."),
     )
+
+
+def _only_amounts(subject: Subject) -> list[float]:
+    """What a person can be paid, if that is one of a few sums whatever the household's size."""
+    design, summary = subject.design, subject.summary
+    if not design or subject.policy != design.policy:
+        return []
+    menu = design.menu(Prices(**summary["prices"]), summary["line"])
+    menu = menu.paying(tuple(summary["amounts"])) if summary["amounts"] else menu
+    return [*menu.options(np.ones(1))[1:, 0]] if menu.amounts and not menu.needs_size else []
 
 
 def _reach(page: Page, subject: Subject) -> None:

@@ -150,6 +150,8 @@ def test_the_command_and_its_report(table, tmp_path):
     assert printed["same_result"]["usi"]["cost"] == pytest.approx(0.5, abs=1e-4)
     missed = {row["group"]: row["exclusion_error"] for row in printed["groups"]}
     assert missed == pytest.approx({"Everybody": 1 / 3, "<b>East</b>": 0, "=West": 1})
+    said = subprocess.check_output(command[:-1], cwd=tmp_path).decode(errors="replace")
+    assert "Consommation" in said and "Consumption" not in said
     page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
     assert "audit du programme" in page and "&lt;b&gt;East" in page and "<b>East" not in page
     with pytest.raises(povlib.InputError, match="an audit's results"):

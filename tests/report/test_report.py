@@ -8,6 +8,9 @@ import pytest
 import povlib
 from povlib.language import Language
 from povlib.policies import POLICIES
+from povlib.report import figures
+from povlib.report.units import Unit
+from povlib.results.histograms import transfer_sizes
 
 ODD = ["<script>alert(1)</script>", "{{ 7*7 }} {none}", "$a^$ and $b", "=1+1"]
 QUICK = {"folds": 2, "policies": "gap"}
@@ -161,3 +164,12 @@ def test_a_word_that_is_no_study_and_no_country_gets_a_suggestion():
     assert povlib.names_country("nigeria") and not povlib.names_country("simulated")
     with pytest.raises(povlib.InputError, match="Nigeria"):
         povlib.names_country("Nigerria")
+
+
+def test_a_few_amounts_are_drawn_where_they_are():
+    bars = transfer_sizes(pd.DataFrame({"id": "x", "tiers": [100, 310] * 20}), np.ones(40), 1000)
+    unit = Unit("birr", "a month", 1, str)
+    for amounts, middles in (([100, 310], [100, 310]), ([], [75, 325])):
+        drawn = figures.transfers(bars, 1000, unit, Language("en"), amounts).axes[0].patches
+        assert [bar.get_center()[0] for bar in drawn] == pytest.approx(middles)
+        assert [bar.get_height() for bar in drawn] == pytest.approx([0.5, 0.5])
