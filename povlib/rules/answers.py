@@ -16,10 +16,13 @@ from povlib.surveys.build.questions import means_no_answer
 from povlib.surveys.check.suspects import odd_numbers, possible_codes
 from povlib.tables.cells import YES_NO, distinct, examples, spelling, spread, text_of
 from povlib.tables.column import Column
+from povlib.tables.identifiers import is_empty
 
 FALLBACKS = ("missing", "unseen", "out_of_range")
 _NO_ANSWER = "(no answer)"
 _FEW = 20  # rows, which may all be unusual by chance
+_STRETCH = 100  # rows, which are not all blank by chance
+_LEFT = 0.2  # of the answers to expect: a column with fewer is all but blank
 _HEAPED = 0.008  # of the rows: five in six hundred
 _MOST_KEPT = 100_000  # of a column's outer numbers, among which a code would stand out
 _CODE, _WORDS = r"(?P<code>-?\d+)", r"(?P<label>\W*[^\W\d].*?)"
@@ -59,6 +62,7 @@ class Reader:
     far: tuple[float, float] | None = None  # most numbers beyond these are in another unit
     awaited: Collection[str] = ()  # the survey's common categories, until each is met here
     needed: bool = False  # whether an empty column would pass unnoticed, as a count of none
+    answered: float = 0.0  # the share of the survey that surely had this filled in
     rows: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     unseen_answers: list[str] = field(default_factory=list)
@@ -90,8 +94,10 @@ class Reader:
         self.rows += len(read.values)
         self.counts.update(missing=read.missing, unseen=read.unseen, unread=read.unseen)
         odd = [*self.unseen_answers, *read.unseen_answers]
+        unknown = read.unseen_rows
         if self.pointless and (unlearned := read.values.isin(self.pointless)).any():
             self.counts["unseen"] += int(unlearned.sum())
+            unknown = unknown | unlearned.to_numpy()
             odd += [*read.values[unlearned].unique()]
         self.unseen_answers = [*dict.fromkeys(odd)][:5]
         if self.coding.kind == "quantity":
@@ -102,25 +108,30 @@ class Reader:
         if self.needed and read.missing == len(read.values):
             fault = "is empty throughout, so that nothing is counted,"
             flags[self._wait(column, fault, "Fill it in.", "empty")] = np.ones(read.missing, bool)
-        if read.unseen:
+        if self.answered > _LEFT and not self.accepted and (read.missing or read.filled):
+            flags.update(self._blanks(column, read))
+        if unknown.any():
             fault = "is written otherwise than in the survey, as much of that column is,"
             fix = "Use the survey's codes or labels, or add yours to the rule file's `categories`."
-            flags[self._wait(column, fault, fix, "unread")] = read.unseen_rows
+            flags[self._wait(column, fault, fix, "unread")] = unknown
         return read, {} if self.accepted else flags
 
     def verdicts(self) -> list[tuple[Doubt, bool]]:
         """Each doubt that waited for the whole column, and whether it stands."""
         counts, new = self.counts, self.unseen_answers
         many = max(self.rows / (10 if self.awaited else 2), _FEW)  # an answer may be renamed
-        all_alike = len(new) == 1 and counts["unread"] + counts["missing"] == self.rows
+        all_alike = len(new) == 1 and counts["unseen"] + counts["missing"] == self.rows
         new_place = all_alike and self.coding.categories and not new[0].isdecimal()
         shifted = any(
             counts[beyond] > 2 + 0.02 * self.rows and not counts[far_end]
             for beyond, far_end in (("above", "lowest"), ("below", "highest"))
         )
+        unknown = counts["unread"] > many or counts["unseen"] > max(self.rows / 2, _FEW)
+        gaps = min(0.1 + 3 * (1 - self.answered), 1 - _LEFT * self.answered)
         two_codes = len(self._codes) in (0, 2)
         found: dict[float | str, bool] = {
-            "unread": counts["unread"] > many and not new_place,
+            "unread": unknown and not new_place,
+            "blank": counts["blank"] > gaps * self.rows and counts["blank"] * self.answered > _FEW,
             "empty": counts["missing"] == self.rows > _FEW,
             "unit": counts["far"] > max(counts["given"] / 2, _FEW),
             "zeros": counts["zeros"] > max(self.rows / 2, _FEW),
@@ -137,6 +148,20 @@ class Reader:
         doubt = Doubt.of(column, fault, fix, acceptable=True)
         self._waiting[doubt] = kind
         return doubt
+
+    def _blanks(self, column: Column, read: Decoded) -> Iterator[tuple[Doubt, Bools]]:
+        """Those of a column that was lost, or of a stretch of it. Scattered ones are usual."""
+        blank = np.asarray(pd.isna(read.values.array)) | (read.filled == len(read.values))
+        if blank.mean() < 1 - _LEFT * self.answered:
+            rows = np.flatnonzero(blank)
+            stretch = rows - np.arange(len(rows))
+            blank[rows] = np.bincount(stretch)[stretch] >= _STRETCH
+        if blank.any():
+            blank[blank] = is_empty(column.take(np.flatnonzero(blank)).text())
+            self.counts["blank"] += int(blank.sum())
+            fault = "is blank for all or much of the registry, though the survey had it answered,"
+            fix = "Fill it in, or fit a rule without it (--predictors)."
+            yield self._wait(column, fault, fix, "blank"), blank
 
     def _odd_numbers(self, column: Column, values: Floats) -> Iterator[tuple[Doubt, Bools]]:
         low, high = self.range or (np.inf, -np.inf)

@@ -104,9 +104,44 @@ def size_flags(
     by_size = repeated_for_members(size[:_ENOUGH], size[:_ENOUGH])  # members may answer unlike
     if max(people.mean(), by_size.mean()) > 0.5:
         people = size > 1
+    yield of_people(column), people
+
+
+def of_people(column: Column) -> Doubt:
     fault = "is repeated once for each member, as if the rows were people and not households,"
     fix = "Each would be paid for all. Keep one row a household, or give the file as a `roster`."
-    yield Doubt.of(column, fault, fix, acceptable=True), people
+    return Doubt.of(column, fault, fix, acceptable=True)
+
+
+class Copies:
+    """How often some sets of answers come in a whole file, however far apart their rows lie.
+
+    The sets are those with the lowest hashes, so that none is taken up after a copy has passed.
+    """
+
+    def __init__(self) -> None:
+        self._hashes, self._sizes, self._counts = np.empty(0, np.uint64), np.empty(0), np.empty(0)
+
+    def add(self, figures: Floats, size: Floats) -> None:
+        hashes, rows = pd.util.hash_array(figures + np.pi * size), size > 2
+        if len(self._hashes) == _ENOUGH:
+            rows &= hashes <= self._hashes[-1]
+        found = np.append(self._hashes, hashes[rows])
+        found, first, group = np.unique(found, return_index=True, return_inverse=True)
+        self._hashes = found[:_ENOUGH]
+        self._sizes = np.append(self._sizes, size[rows])[first[:_ENOUGH]]
+        self._counts = np.bincount(group, np.append(self._counts, np.ones(rows.sum())))[:_ENOUGH]
+
+    @property
+    def are_people(self) -> bool:
+        """Each set comes a multiple of its own size times, far oftener than of another's."""
+        own, other = (self._counts % np.roll(self._sizes, by) == 0 for by in (0, 1))
+        return bool(own.sum() - other.sum() > max(0.4 * len(own), 20))
+
+
+def of_swap(one: Column, other: Column) -> Doubt:
+    fault = f"and {other.name!r} seem swapped, since each is like the other in the survey,"
+    return Doubt.of(one, fault, "Check the columns' names.", acceptable=True)
 
 
 def listed_twice(column: Column, size: Floats, listed: Floats) -> Iterator[tuple[Doubt, Bools]]:

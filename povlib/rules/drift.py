@@ -1,6 +1,7 @@
 """Whether a registry's answers look like the survey's."""
 
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,10 +12,14 @@ from povlib.evaluation.groups import FEWEST_HOUSEHOLDS
 from povlib.learners.terms import is_category
 from povlib.rules.learning import blurred
 from povlib.rules.schema import Profile, Question
+from povlib.surveys.build.codebook import decode
 from povlib.surveys.check.suspects import odd_numbers
+from povlib.tables.column import Column
 
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _UNLIKE = 0.15  # the share of households that would have to answer otherwise, beyond chance
+_CLOSER = 4  # times, to the other question than to its own, for a column to seem swapped
+_MANY_QUESTIONS = 6
 
 
 def _groups(answers: pd.Series, cuts: tuple[float, ...]) -> tuple[Ints, int]:
@@ -65,20 +70,50 @@ def size_limit(sizes: Floats) -> float:
     return float(np.ceil(max(40, 2 * blurred(sizes).max(), sizes.max()) / 10) * 10)
 
 
-def difference(question: Question, counts: Ints, surveyed: int) -> str | None:
-    """The largest difference in words, if the registry is unlike the population and the sample."""
+def answered(question: Question) -> float:
+    """The share of the survey whose answer is not one that a blank would give."""
+    blank = decode(question.coding, pd.Series([np.nan])).values
+    groups = [*{_groups(blank, question.profile.cuts)[0][0], len(question.profile.sample) - 1}]
+    shares = np.array([question.profile.population, question.profile.sample])
+    return float(1 - shares[:, groups].sum(axis=1).max())
+
+
+def _distance(question: Question, counts: Ints, surveyed: int) -> tuple[float, bool]:
+    """The share that would have to answer otherwise, and whether that is unlike the survey."""
     seen = counts / counts.sum()
     expected = np.array([question.profile.population, question.profile.sample])
     # Without the differences that rounding alone can make, which add up over many categories.
     distance = np.maximum(np.abs(seen - expected) - 0.005, 0).sum(axis=1).min() / 2
     noise = np.sqrt(expected[0] * (1 - expected[0]) * (1 / counts.sum() + 1 / surveyed)).sum()
-    if distance <= _UNLIKE + noise:
+    return distance, distance > _UNLIKE + noise
+
+
+def swapped(asked: Sequence[tuple[Question, Column]], surveyed: int) -> Iterator[list[Column]]:
+    """Pairs of columns that are each unlike their own question, and like the other's."""
+
+    def distance(question: Question, column: Column) -> tuple[float, bool]:
+        counts = group_counts(decode(question.coding, column).values, question.profile.cuts)
+        return _distance(question, counts, surveyed)
+
+    unlike = [(q, column, far[0]) for q, column in asked if (far := distance(q, column))[1]]
+    # Among the poor alone, one good may be as rare as another was: two answers prove little.
+    if len(unlike) > 2 or len(asked) < _MANY_QUESTIONS:
+        unlike = [one for one in unlike if np.greater(one[0].profile.sample, 0).sum() > 2]
+    for (one, ours, far), (other, theirs, as_far) in combinations(unlike, 2):
+        if distance(one, theirs)[0] < far / _CLOSER and distance(other, ours)[0] < as_far / _CLOSER:
+            yield [ours, theirs]
+
+
+def difference(question: Question, counts: Ints, surveyed: int) -> str | None:
+    """The largest difference in words, if the registry is unlike the population and the sample."""
+    if not _distance(question, counts, surveyed)[1]:
         return None
-    worst = int(np.argmax(seen - expected[0]))
+    seen, expected = counts / counts.sum(), question.profile.population
+    worst = int(np.argmax(seen - expected))
     return (
         f"{question.column} is {_group_names(question)[worst]} for "
         f"{formats.percent(seen[worst], 0)} of households, against "
-        f"{formats.percent(expected[0, worst], 0)} in the survey"
+        f"{formats.percent(expected[worst], 0)} in the survey"
     )
 
 

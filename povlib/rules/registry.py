@@ -22,7 +22,7 @@ from povlib.surveys.build.recipes import Extent
 from povlib.tables.cells import counted, distinct, spread, text_of
 from povlib.tables.column import Column
 from povlib.tables.identifiers import hashed, is_total
-from povlib.tables.table import loose
+from povlib.tables.table import end_to_end, loose
 
 _UNSEEN = "\0unseen"  # an answer that has no points
 _PROGRESS_EVERY = 500_000
@@ -60,6 +60,8 @@ class Registry:
     readers: dict[str, Reader] = field(default_factory=dict)  # by question
     module_readers: dict[tuple[str, str], Reader] = field(default_factory=dict)
     profiles: dict[str, Ints] = field(default_factory=dict)
+    samples: dict[str, list[Column]] = field(default_factory=dict)  # some rows of each part
+    copies: doubts.Copies = field(default_factory=doubts.Copies)
     rows: int = 0
     miscounted: int = 0  # households whose size is not the number of their rows in the roster
     first_miscounted: list[str] = field(default_factory=list)
@@ -85,6 +87,7 @@ class Registry:
                 binary=question.profile.binary,
                 pointless=[a for a in question.categories if terms and a not in terms[0].points],
                 awaited=[answer for answer, share in shares if share >= 0.1],
+                answered=drift.answered(question),
             )
         plain = [q for q in self.rule.questions if q.name not in built]
         if absent := [q for q in plain if self.columns[q.name] not in held]:
@@ -121,6 +124,23 @@ class Registry:
         readers = [*self.readers.values(), *self.module_readers.values()]
         verdicts = [verdict for reader in readers for verdict in reader.verdicts()]
         self._dismissed = {d for d, _ in verdicts} - {d for d, stands in verdicts if stands}
+        asked = [
+            (
+                q.model_copy(update=dict(self.readers[q.name].coding)),
+                end_to_end(self.samples[q.name]),
+            )
+            for q in self.rule.questions
+            if q.name not in built
+        ]
+        pairs = drift.swapped(asked, self.rule.survey.households)
+        # Doubts of the whole file, each with the size above which a row has it.
+        self._above = {
+            doubts.of_swap(*pair): -1
+            for pair in pairs
+            if not any(self._accepts(column.name) for column in pair)
+        }
+        if self.size and self.copies.are_people:
+            self._above[doubts.of_people(chunk[self.size])] = 1
 
     def parts(self, spool: Spool) -> Iterator[Part]:
         """Once they are `read`: each row with the first doubt that remains of it."""
@@ -132,6 +152,7 @@ class Registry:
                 for doubt, bits in packed.items()
                 if doubt not in self._dismissed
             }
+            found |= {one: ~(part.scored.size <= size) for one, size in self._above.items()}
             if len(self._repeats):
                 found[twice] = self._repeats.get_indexer(part.hashes) >= 0
             for doubt, marked in sorted(found.items(), key=lambda one: one[0].stops):
@@ -187,12 +208,14 @@ class Registry:
         answers, flags, lacking = {}, list[tuple[Doubt, Bools]](), {}
         # At random, since a registry listed by villages may repeat in step with any stride.
         some = np.random.default_rng(0).choice(count, min(count, _PROFILED), replace=False)
+        kept = some[: 1 + _PROFILED * count // self.rows]  # ever fewer, to spare memory
         for question in self.rule.questions:
             name, column = question.name, self.columns[question.name]
             read, doubted = self.readers[name].read(chunk[column])
             flags += doubted.items()
             counts = drift.group_counts(read.values.take(some), question.profile.cuts)
             self.profiles[name] = self.profiles.get(name, 0) + counts
+            self.samples.setdefault(name, []).append(chunk[column].take(kept))
             answers[name] = read.values
             if column != self.size and question.empty is None:
                 lacking[name] = np.asarray(pd.isna(read.values.array))
@@ -228,6 +251,10 @@ class Registry:
             limit, bare = self.rule.size_limit or _LARGEST_HOUSEHOLD, sparse & (answered <= 1)
             bare &= len(lacking) > 2
             yield from doubts.size_flags(chunk[self.size], scored.size, limit, bare, scored.centre)
+            self.copies.add(scored.centre, scored.size)
+            lost = np.isnan(scored.size)  # which the rule would score as the survey's median
+            if self.size in self.columns.values() and lost.sum() > max(0.8 * len(lost), 20):
+                yield Doubt.of(chunk[self.size], "is blank", "Fill it in.", acceptable=True), lost
             if LISTED in chunk:
                 listed = chunk[LISTED].values.to_numpy()
                 yield from doubts.listed_twice(chunk[self.size], scored.size, listed)

@@ -111,7 +111,7 @@ def test_each_fallback_is_as_stated_and_is_counted(rule, registry):
     ("change", "warning"),
     [
         (lambda t: t.assign(area="rural"), "unlike the survey.*area is 'rural' for 100%"),
-        (lambda t: t.assign(rooms=np.nan), "rooms is missing or not understood for 100%"),
+        (lambda t: t.assign(rooms=t["rooms"][::2]), "rooms is missing or not understood for 50%"),
         (lambda t: t.assign(roof=t["roof"].mask(t.index < 200, "3")), "roof has answers.*'3'"),
         (lambda t: t.assign(land=t["land"] * 10), "land is outside the survey's range"),
     ],

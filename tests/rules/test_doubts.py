@@ -68,6 +68,10 @@ def people(table):
     return rows.assign(id=range(len(rows)))
 
 
+def swap(table, one, other):
+    return table.rename(columns={one: other, other: one})
+
+
 def paid(rule, table, **options):
     return povlib.assign(rule, table, size="members", **options)["household_transfer"].tolist()
 
@@ -118,6 +122,11 @@ WHOLE_COLUMNS = {
     "one answer renamed": (lambda t: t.replace({"roof": {"tin": "zinc"}}), "written otherwise"),
     "years of birth": (lambda t: t.assign(head_age=2024 - t["head_age"]), "Check its unit"),
     "zeros for a question not asked": (lambda t: t.assign(head_age=0), "is 0, as most"),
+    "words swapped": (lambda t: swap(t, "roof", "region"), "written otherwise"),
+    "no roofs": (lambda t: t.assign(roof=None), "'roof' is blank .* 300 rows"),
+    "hardly an age": (lambda t: t.assign(head_age=t["head_age"][::12]), "blank .* 275 rows"),
+    "a district with no rooms": (lambda t: t.assign(rooms=t["rooms"][120:]), "blank .* 120 rows"),
+    "no sizes": (lambda t: t.assign(members=None), "'members' is blank"),
     "people": (people, "people and not households"),
     "people, shuffled": (lambda t: people(t).sample(frac=1, random_state=0), "were people"),
     "people, with their own ages": (
@@ -151,6 +160,39 @@ def test_a_column_that_means_something_else_stops_the_run(rule, clean, fault):
     change, complaint = WHOLE_COLUMNS[fault]
     with pytest.raises(InputError, match=complaint):
         paid(rule, change(clean))
+
+
+def test_columns_with_the_same_codes_are_seen_to_be_swapped(surveyed):
+    rank = (surveyed["consumption"] * np.resize([0.3, 1, 3, 1], 900)).rank(pct=True)
+    table = surveyed.assign(
+        walls=np.digitize(rank, [0.7, 0.9]), floor=np.digitize(rank, [0.1, 0.3])
+    )
+    asked = {"predictors": "members,walls,floor", "categorical": "walls,floor"}
+    rule = povlib.fit(table, consumption="consumption", size="members", **asked)
+    with pytest.raises(InputError, match=r"seem swapped.* 900 rows: 'H00001'.*--accept"):
+        paid(rule, swap(table, "walls", "floor"))
+    assert paid(rule, swap(table, "walls", "floor"), accept="walls,floor") != paid(rule, table)
+    for part in (table[rank < 0.3], table[rank > 0.7], table[:5]):
+        assert len(paid(rule, part)) == len(part)
+
+
+def test_blanks_that_are_no_lost_column_are_scored(rule, clean, tmp_path):
+    blank = paid(rule, clean.assign(roof=None), accept="roof")
+    assert paid(rule, clean.assign(roof="Don't know")) == blank
+    assert paid(rule, clean.assign(roof=None)[:15]) == blank[:15]
+    assert paid(rule, clean.assign(roof=clean["roof"][::2]))[1::2] == blank[1::2]
+    lost = clean.assign(roof=clean["roof"][:150])
+    assert paid(rule, lost, rejects=tmp_path / "r.csv") == paid(rule, clean)[:150]
+
+
+def test_people_are_seen_however_far_apart(rule, surveyed, tmp_path, monkeypatch):
+    monkeypatch.setattr(delimited, "_BLOCK", 8000)
+    homes, path = surveyed.drop(columns="id"), tmp_path / "r.csv"
+    homes.loc[homes.index.repeat(homes["members"])].sample(frac=0.99, random_state=0).to_csv(path)
+    with pytest.raises(InputError, match="people and not households") as error:
+        paid(rule, path)
+    assert f"in {(pd.read_csv(path)['members'] > 1).sum():,} rows" in str(error.value)
+    assert len(paid(rule, pd.concat([homes] * 60))) == 54_000  # a multiple of most sizes
 
 
 def test_no_member_of_a_file_of_people_is_paid_for_the_others(fitted, clean, tmp_path):
