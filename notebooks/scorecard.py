@@ -121,7 +121,7 @@ shown[f"{currency} for the household"] = paid["household_monthly_local"].map(for
 pages.table(
     shown.T.rename_axis(index="Question", columns=None),
     caption="Three made-up households, and what the rule pays them.",
-    evidence=evidence,
+    evidence="simulated",
 )
 
 # %% [markdown]
