@@ -72,7 +72,8 @@ class Reader:
     def __post_init__(self) -> None:
         """A survey's own "2 = Non" is also known as Non, and as 2 unless it has codes."""
         if self.range and (margin := (self.range[1] - self.range[0]) / 2):
-            self.far = self.range[0] - margin, self.range[1] + margin
+            low, high = self.range
+            self.far = low - (min(margin, low / 2) if low > 0 else margin), high + margin
         named = self.coding.categories
         parts = {name: code_and_label(name)[bool(codes) :] for name, codes in named.items()}
         words = Counter(word for name in named for word in {name, *named[name], *parts[name]})

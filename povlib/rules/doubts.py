@@ -120,7 +120,9 @@ class Copies:
     """
 
     def __init__(self) -> None:
-        self._hashes, self._sizes, self._counts = np.empty(0, np.uint64), np.empty(0), np.empty(0)
+        self._hashes: np.ndarray = np.empty(0, np.uint64)
+        self._sizes: np.ndarray = np.empty(0)
+        self._counts: np.ndarray = np.empty(0)
 
     def add(self, figures: Floats, size: Floats) -> None:
         hashes, rows = pd.util.hash_array(figures + np.pi * size), size > 2
@@ -139,9 +141,13 @@ class Copies:
         return bool(own.sum() - other.sum() > max(0.4 * len(own), 20))
 
 
-def of_swap(one: Column, other: Column) -> Doubt:
-    fault = f"and {other.name!r} seem swapped, since each is like the other in the survey,"
-    return Doubt.of(one, fault, "Check the columns' names.", acceptable=True)
+def of_places(columns: Sequence[Column]) -> Doubt:
+    names = [column.name for column in columns]
+    return Doubt(
+        f"{columns[0].file}: the answers under {' and '.join(map(repr, names))} seem swapped or "
+        "copied, being like another question's in the survey and unlike their own,",
+        f"Check the columns' names. If they are right, pass --accept {','.join(names)}.",
+    )
 
 
 def listed_twice(column: Column, size: Floats, listed: Floats) -> Iterator[tuple[Doubt, Bools]]:

@@ -1,7 +1,7 @@
 """Whether a registry's answers look like the survey's."""
 
-from collections.abc import Iterator, Sequence
-from itertools import combinations, pairwise
+from collections.abc import Sequence
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from povlib.tables.column import Column
 
 _CUTS = (0.1, 0.3, 0.5, 0.7, 0.9)
 _UNLIKE = 0.15  # the share of households that would have to answer otherwise, beyond chance
-_CLOSER = 4  # times, to the other question than to its own, for a column to seem swapped
+_CLOSER = 4  # times, that another column must be to a question than its own, to seem meant for it
 _MANY_QUESTIONS = 6
 
 
@@ -88,20 +88,28 @@ def _distance(question: Question, counts: Ints, surveyed: int) -> tuple[float, b
     return distance, distance > _UNLIKE + noise
 
 
-def swapped(asked: Sequence[tuple[Question, Column]], surveyed: int) -> Iterator[list[Column]]:
-    """Pairs of columns that are each unlike their own question, and like the other's."""
+def misplaced(asked: Sequence[tuple[Question, Column]], surveyed: int) -> list[Column]:
+    """Columns unlike their own questions that have changed places, or are copies of another."""
 
     def distance(question: Question, column: Column) -> tuple[float, bool]:
         counts = group_counts(decode(question.coding, column).values, question.profile.cuts)
         return _distance(question, counts, surveyed)
 
-    unlike = [(q, column, far[0]) for q, column in asked if (far := distance(q, column))[1]]
+    def is_copy(one: Column) -> bool:
+        others = (other for _, other in asked if other.name not in suspects)
+        return one.values.nunique() > 2 and any(one.values.equals(o.values) for o in others)
+
+    unlike = [(q, column, own[0]) for q, column in asked if (own := distance(q, column))[1]]
+    suspects = {column.name for _, column, _ in unlike}
     # Among the poor alone, one good may be as rare as another was: two answers prove little.
     if len(unlike) > 2 or len(asked) < _MANY_QUESTIONS:
         unlike = [one for one in unlike if np.greater(one[0].profile.sample, 0).sum() > 2]
-    for (one, ours, far), (other, theirs, as_far) in combinations(unlike, 2):
-        if distance(one, theirs)[0] < far / _CLOSER and distance(other, ours)[0] < as_far / _CLOSER:
-            yield [ours, theirs]
+    columns, fits = [column for _, column, _ in unlike], np.zeros((len(unlike),) * 2, dtype=bool)
+    for (at, (question, _, far)), (place, column) in product(enumerate(unlike), enumerate(columns)):
+        fits[at, place] = distance(question, column)[0] < far / _CLOSER
+    for via in range(len(fits)):  # until a column in a ring of such fits leads back to itself
+        fits |= np.outer(fits[:, via], fits[via])
+    return [column for at, column in enumerate(columns) if fits[at, at] or is_copy(column)]
 
 
 def difference(question: Question, counts: Ints, surveyed: int) -> str | None:

@@ -124,23 +124,23 @@ class Registry:
         readers = [*self.readers.values(), *self.module_readers.values()]
         verdicts = [verdict for reader in readers for verdict in reader.verdicts()]
         self._dismissed = {d for d, _ in verdicts} - {d for d, stands in verdicts if stands}
-        asked = [
-            (
-                q.model_copy(update=dict(self.readers[q.name].coding)),
-                end_to_end(self.samples[q.name]),
-            )
-            for q in self.rule.questions
-            if q.name not in built
-        ]
-        pairs = drift.swapped(asked, self.rule.survey.households)
-        # Doubts of the whole file, each with the size above which a row has it.
-        self._above = {
-            doubts.of_swap(*pair): -1
-            for pair in pairs
-            if not any(self._accepts(column.name) for column in pair)
-        }
+        self._above = dict(self._whole_file(chunk))
+
+    def _whole_file(self, chunk: Columns) -> Iterator[tuple[Doubt, int]]:
+        """Doubts that no one part shows, each with the size above which a row has it."""
+        surveyed, built = self.rule.survey.households, self.held.recipes.predictors
+        plain, asked = [q for q in self.rule.questions if q.name not in built], []
+        if any(drift.difference(q, self.profiles[q.name], surveyed) for q in plain):
+            for question in plain:
+                parts, coding = self.samples[question.name], self.readers[question.name].coding
+                evenly = np.arange(1 + _PROFILED // len(parts))
+                sample = end_to_end([part.take(evenly[: len(part.values)]) for part in parts])
+                asked.append((question.model_copy(update=dict(coding)), sample))
+        columns = drift.misplaced(asked, surveyed)
+        if columns := [column for column in columns if not self._accepts(column.name)]:
+            yield doubts.of_places(columns), 0
         if self.size and self.copies.are_people:
-            self._above[doubts.of_people(chunk[self.size])] = 1
+            yield doubts.of_people(chunk[self.size]), 1
 
     def parts(self, spool: Spool) -> Iterator[Part]:
         """Once they are `read`: each row with the first doubt that remains of it."""

@@ -121,6 +121,7 @@ WHOLE_COLUMNS = {
     "codes for words": (lambda t: t.assign(roof=pd.factorize(t["roof"])[0]), "written otherwise"),
     "one answer renamed": (lambda t: t.replace({"roof": {"tin": "zinc"}}), "written otherwise"),
     "years of birth": (lambda t: t.assign(head_age=2024 - t["head_age"]), "Check its unit"),
+    "ages in decades": (lambda t: t.assign(head_age=t["head_age"] / 10), "Check its unit"),
     "zeros for a question not asked": (lambda t: t.assign(head_age=0), "is 0, as most"),
     "words swapped": (lambda t: swap(t, "roof", "region"), "written otherwise"),
     "no roofs": (lambda t: t.assign(roof=None), "'roof' is blank .* 300 rows"),
@@ -172,6 +173,8 @@ def test_columns_with_the_same_codes_are_seen_to_be_swapped(surveyed):
     with pytest.raises(InputError, match=r"seem swapped.* 900 rows: 'H00001'.*--accept"):
         paid(rule, swap(table, "walls", "floor"))
     assert paid(rule, swap(table, "walls", "floor"), accept="walls,floor") != paid(rule, table)
+    with pytest.raises(InputError, match="under 'walls' seem swapped or copied"):
+        paid(rule, table.assign(walls=table["floor"]))
     for part in (table[rank < 0.3], table[rank > 0.7], table[:5]):
         assert len(paid(rule, part)) == len(part)
 
