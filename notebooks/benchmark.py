@@ -95,10 +95,11 @@ pages.show(
 )
 pages.download(ours.assign(published=theirs["usd_per_year"]), "against_published.csv")
 pages.paragraph(
-    f"The share is {by_goods(True)} whose files list durable goods, and {by_goods(False)} whose "
-    "files do not. Our costs are cross-fitted. Under the paper's own protocol, as the mean of "
-    f"{against.summary['holdouts']} holdouts, the sum is {written(share_of_sum, 'holdout')} of the "
-    "published one. These intervals take the published costs as exact, though each has its own."
+    f"The share is {by_goods(True)} whose files have a list of durable goods, and "
+    f"{by_goods(False)} whose files have none. Our costs are cross-fitted. Under the paper's own "
+    f"protocol, as the mean of {against.summary['holdouts']} holdouts, the sum is "
+    f"{written(share_of_sum, 'holdout')} of the published one. These intervals take the published "
+    "costs as exact, though each has its own."
 )
 
 # %% [markdown]
@@ -142,7 +143,9 @@ pages.table(
     caption=f"The default's saving on each contender at {goal}, as a geometric mean over "
     f"{costs['countries']['study'].nunique()} surveys. The 95% intervals come from the scatter "
     "between them. Holdouts of each survey: "
-    f"{formats.listing([f'{count:.0f} of {unit}' for unit, count in splits.items()])}.",
+    f"{formats.listing([f'{count:.0f} of {unit}' for unit, count in splits.items()])}."
+    + " A dash among the costs was not run."
+    * bool(shown.isna().any(axis=None)),
     evidence="measured",
 )
 pages.download(costs["countries"], "contenders.csv")
@@ -150,18 +153,19 @@ on_paper = savings(overall.xs(("households", "paper"), level=[1, 2])).iloc[::-1]
 levels = [*map(formats.exact_percent, costs.summary["pinball_levels"])]
 pages.paragraph(
     "Pinball loss scores the forecast itself, on the households held out. It is averaged over the "
-    f"levels {formats.listing(levels)}, at each of which the recipe fits a network. The saving on "
-    "the recipe is "
+    f"levels {formats.listing(levels)}, at each of which the recipe fits a network."
+)
+pages.paragraph(
+    "By target, the saving on the recipe's cost is "
     + formats.listing([f"{text} at {formats.exact_percent(at)}" for at, text in on_paper.items()])
     + "."
 )
 
 # %% [markdown]
-# The recipe fits no network below the 5% level, and draws a straight line from there to zero. So
-# its deficit is not one of learning the far tail, and it shows at a mild target too. A likelier
-# cause is that each network learns one quantile of consumption from scratch, where the default
-# learns one centre, spread and shape of its logarithm from all the households. We have not isolated
-# the cause.
+# The recipe fits no network below the 5% level, and draws a straight line from there to zero. So no
+# network learns the far tail, and the deficit shows at a mild target too. One likely cause is that
+# each network learns a quantile of consumption from scratch, where the default learns one centre,
+# spread and shape of its logarithm from all the households. We have not isolated the cause.
 #
 # Plain ridge has the default's logs, bends and shares, but one residual quantile for everybody, and
 # the same points in town and country. The forest was tuned on held-out clusters of the training
@@ -194,16 +198,13 @@ pages.table(
 
 
 def beside_gap(learner, policy):
-    row = extra.loc[learner, policy]
-    if row.isna()["over_gap"]:
-        return "cannot reach the target"
-    return f"adds {written(row, 'over_gap')}"
+    return written(extra.loc[learner, policy], "over_gap")
 
 
 pages.paragraph(
-    f"Beside the gap rule, the rate rule {beside_gap('paper', 'rate')} with the paper's learner, "
-    f"and {beside_gap('default', 'rate')} with ours. Paying one amount "
-    f"{beside_gap('paper', 'binary_gap')} with the paper's, and "
+    f"Beside the gap rule, the rate rule changes the cost by {beside_gap('paper', 'rate')} with "
+    f"the paper's learner, and by {beside_gap('default', 'rate')} with ours. Paying one amount "
+    f"adds {beside_gap('paper', 'binary_gap')} with the paper's, and "
     f"{beside_gap('default', 'binary_gap')} with ours. Over all its countries at 1%, the paper "
     f"puts that premium at {whole(published.figure('binary_premium'))}."
 )
@@ -223,7 +224,8 @@ tried = ideas["overall"].set_index("idea")
 # %% tags=["hide-input"]
 on_sum, on_average = savings(variants, "sum_ratio", fine), savings(variants, write=fine)
 pages.paragraph(
-    f"At 1%, the goods save {on_sum['no_goods']} of the sum over those "
+    f"At 1%, as a mean of {goods.summary['seeds']} seeds, the goods save {on_sum['no_goods']} of "
+    "the sum over those "
     f"{goods['countries']['study'].nunique()} surveys, or {on_average['no_goods']} in the average "
     f"one. The sum goes from {whole(variants.at['no_goods', 'of_published'])} of the published one "
     f"to {whole(variants.at['default', 'of_published'])}. Counting the goods, as well as reading "
