@@ -1,8 +1,9 @@
 """Learn on some households, score the policies on others, and answer questions about them."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 from typing import Any
 
@@ -18,7 +19,7 @@ from povlib.evaluation.goal import Goal
 from povlib.evaluation.groups import DECILE, group_table
 from povlib.evaluation.splits import Split
 from povlib.language import Language
-from povlib.learners import find_learner
+from povlib.learners import default, find_learner
 from povlib.learners.forecast import (
     Forecast,
     JoinedForecast,
@@ -245,7 +246,12 @@ def evaluate_splits(
     """Fit the learner once a split, and solve each policy on all the scored households."""
     chosen, learn = chosen_policies(policies) | convex_policies(losses or {}), find_learner(learner)
     needs = reduce(or_, (policy.needs(survey.line) for policy in chosen.values()))
-    fitted = [_fit_fold(survey, split, learn, needs, seed) for split in track(splits, "Learning")]
+    # Another learner may not bear threads, and a large survey's one fit already uses two.
+    side_by_side = learn is default.learn and len(survey) <= _SETTINGS_HOUSEHOLDS
+    with ThreadPoolExecutor(2) as threads:
+        fit = partial(_fit_fold, survey, learn=learn, needs=needs, seed=seed)
+        fits = (threads.map if side_by_side else map)(fit, splits)
+        fitted = [next(fits) for _ in track(splits, "Learning")]
     rows = np.concatenate([split.scored for split in splits])
     bare = replace(survey, predictors=survey.predictors[[]], extras=survey.extras[[]])
     in_folds = bare.take(rows)
