@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from fnmatch import fnmatch
 from functools import partial
@@ -166,6 +167,7 @@ def main() -> int:
     if pages.get("explorer") in listed:
         from book.explorer_data import write
 
+        warnings.filterwarnings("ignore", "Read from aggregates")  # as the whole book is
         write(out / "staged" / "_static")
     return typeset(out, strict=not options.only)
 
