@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from html import escape
 from importlib import import_module
 from pathlib import Path
@@ -41,6 +42,14 @@ def hide_constructor(app: Sphinx, what: str, name: str, thing: Any, *_: Any) -> 
     return None
 
 
+def shorten_types(app: Sphinx, what: str, name: str, *_: Any) -> None:
+    """NumPy's aliases reach autodoc spelt out, several lines long."""
+    types = app.env.temp_data.get("annotations", {}).get(name, {})
+    for argument, text in types.items():
+        floats = re.sub(r"[~\w.]*ndarray\[tuple.*?floating\[.*?\]\]\]", "ndarray", text)
+        types[argument] = re.sub(r".*_SupportsArray.*\]", "ArrayLike", floats)
+
+
 def keep_colons(app: Sphinx, what: str, name: str, thing: Any, _: Any, lines: list[str]) -> None:
     """Napoleon takes whatever precedes an attribute's first colon for its type."""
     if what in ("attribute", "property") and lines:
@@ -73,6 +82,7 @@ def escape_search_headings(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("public-names", PublicNames)
     app.connect("autodoc-process-signature", hide_constructor)
+    app.connect("autodoc-process-signature", shorten_types, priority=900)
     app.connect("autodoc-process-docstring", keep_colons, priority=100)
     app.connect("doctree-read", dash_parameters)
     app.connect("html-page-context", escape_print_title, priority=900)

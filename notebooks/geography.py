@@ -37,6 +37,7 @@ from povlib import formats, pages, published
 
 pages.start(globals())
 
+# %%
 studies = povlib.book_studies() if study == "all" else [study]
 settings = {"target": target, "data": data, "line": line, "learner": learner, "seed": seed}
 own = {"geography": geography}

@@ -39,6 +39,7 @@ from povlib import formats, pages
 
 pages.start(globals())
 
+# %%
 studies = povlib.book_studies() if study == "all" else [study]
 settings = {"target": target, "data": data, "line": line, "learner": learner, "seed": seed}
 own = {"questions": questions, "shorter": shorter}

@@ -154,10 +154,9 @@ grid = {
     for name, values in benchmark.summary["search"].items()
     if isinstance(values, list)
 }
-earlier = ", on the fewer predictors of povlib 0.1" * (benchmark.summary["povlib_version"] < "0.2")
 titles = povlib.studies().set_index("name")["title"]
 pages.paragraph(
-    f"We ran the search in {formats.listing(titles[search.index].tolist())}{earlier}. It compared "
+    f"We ran the search in {formats.listing(titles[search.index].tolist())}. It compared "
     f"{formats.listing(grid['layers'])} layers of {formats.listing(grid['units'])} units at "
     f"learning rates of {formats.listing(grid['learning_rates'])}, and then "
     f"{formats.listing(grid['levels'])} quantile levels. It "

@@ -36,6 +36,7 @@ from povlib import formats, pages, published
 
 pages.start(globals())
 
+# %%
 settings = {"target": target, "data": data, "line": line, "learner": learner, "seed": seed}
 own = {"remote": remote, "survey_usd": survey_usd, "screening_usd": screening_usd}
 found = povlib.vary("satellite", study, **settings, options=options | own)

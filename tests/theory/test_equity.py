@@ -3,7 +3,7 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import povlib
@@ -52,7 +52,8 @@ def test_distributions_that_cross_are_not_ranked():
 
 def wronged(population, policy, budgets):
     paid = pd.DataFrame({budget: population.transfers(policy, budget=budget) for budget in budgets})
-    levels = np.array([1e-9, 0.01, 0.5, 0.99, 1 - 1e-9])[:, None]
+    # Many, since two distributions can cross twice between a few levels and seem to be ranked.
+    levels = np.r_[1e-9, np.linspace(0.005, 0.995, 199), 1 - 1e-9][:, None]
     return povlib.check_weak_equity(paid, population.quantile(levels).T, tolerance=1e-3)
 
 
@@ -63,6 +64,7 @@ def test_only_the_rate_rule_passes_over_the_poorer(policy):
 
 
 @given(st.integers(0, 10_000), st.sampled_from([1, 1.5, 2, 3]))
+@example(6691, 1)
 def test_a_convex_loss_never_passes_over_the_poorer(seed, power):
     rng = np.random.default_rng(seed)
     median, spread = rng.uniform(0.8, 4, 8), rng.choice([0.3, 0.5], 8)
