@@ -81,7 +81,8 @@ pages.paragraph(
 def audit_of_made_up_programme(study, share, amount, data):
     survey = povlib.read_survey(study, data=data)
     luck = np.random.default_rng(0).normal(0, 0.5, len(survey))[survey.rank]
-    score = (survey.predictors["milieu"] == "urban") - np.log(survey.size) + luck
+    urban = survey.predictors.isin(["urban"]).any(axis="columns")
+    score = urban - np.log(survey.size) + luck
     scored = replace(survey, extras=survey.extras.assign(score=score), evidence="simulated")
     return povlib.audit(scored, score="score", share=share, amount=amount)
 

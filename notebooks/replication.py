@@ -193,18 +193,19 @@ pages.download(search, "search.csv")
 # | Density | Lindsey's method on up to 20 forward-selected columns, for consumption up to \$10 |
 # | Search | On a 67/33 split of the training households: first the network, then the number of levels |
 #
-# We made two choices of our own. The search scores a quantile network by the gap that it leaves plus
-# the money that it spends, which is what the gap rule minimises. Lindsey's likelihood is maximised by
-# L-BFGS under a weak prior, where the paper uses stochastic gradients.
+# We made two choices of our own. The search scores a quantile network by the gap that it leaves
+# plus the money that it spends, which is what the gap rule minimises. Lindsey's likelihood is
+# maximised by L-BFGS under a weak prior, where the paper uses stochastic gradients.
 #
 # ## How the paper chose its countries
 
 # %% tags=["hide-input"]
 figure_of = published.figure
 pages.paragraph(
-    "It narrowed the world in steps, with a few exceptions of its own. It began with countries where "
-    f"over {formats.exact_percent(figure_of('selection_min_rate'))} of people are poor, or that hold "
-    f"over {formats.exact_percent(figure_of('selection_min_share_of_poor'))} of the world's poor."
+    "It narrowed the world in steps, with a few exceptions of its own. It began with countries "
+    f"where over {formats.exact_percent(figure_of('selection_min_rate'))} of people are poor, or "
+    f"that hold over {formats.exact_percent(figure_of('selection_min_share_of_poor'))} of the "
+    "world's poor."
 )
 fewest = formats.number(figure_of("selection_min_poor_households"))
 steps = {

@@ -31,7 +31,7 @@ def country_results(
     tables = {
         "costs": costs.reset_index(),
         "targets": pd.concat([_at_target(evaluation, target) for target in ladder]),
-        "curves": _without_last_households(curves, len(scored)),
+        "curves": without_last_households(curves, len(scored)),
         "transfer_sizes": transfer_sizes(transfers, scored.people, scored.line),
         "consumption": _consumption(evaluation, transfers[policy].to_numpy()),
         "groups": evaluation.groups(policy=policy, **asked),
@@ -64,7 +64,7 @@ def _at_target(evaluation: Evaluation, target: float) -> pd.DataFrame:
     return table.drop(columns=["note", "post_rate_low", "post_rate_high"])
 
 
-def _without_last_households(curves: pd.DataFrame, households: int) -> pd.DataFrame:
+def without_last_households(curves: pd.DataFrame, households: int) -> pd.DataFrame:
     """Stop each curve once about ten households are poor: further points describe only them."""
     earlier_rate = curves.groupby("policy")["post_rate"].shift(fill_value=1.0)
     return curves[earlier_rate.groupby(curves["policy"]).cummin() > FEWEST_HOUSEHOLDS / households]

@@ -11,6 +11,7 @@ from povlib.errors import InputError
 from povlib.evaluation.goal import DEFAULT_TARGET
 from povlib.progress import track
 from povlib.results.cache import stored
+from povlib.results.country import without_last_households
 from povlib.results.stored import Results
 from povlib.results.summary import describe
 from povlib.results.together import summed_curves
@@ -81,7 +82,9 @@ def vary(
     titles = {name: survey.title or name for name, survey in surveys.items()}
     tables["costs"]["title"] = tables["costs"]["study"].map(titles | {TOGETHER: "Together"})
     if whole.curves:
-        tables["curves"] = _stacked(dict(whole.curves), "case")
+        households = sum(map(len, surveys.values()))
+        curves = {case: without_last_households(c, households) for case, c in whole.curves.items()}
+        tables["curves"] = _stacked(curves if len(every) == 1 else dict(whole.curves), "case")
     for detail in whole.details:
         tables[detail] = _stacked({name: each.details[detail] for name, each in parts.items()})
     setup = whole.setup

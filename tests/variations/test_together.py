@@ -49,3 +49,9 @@ def test_a_notebook_writes_its_tables_for_a_survey_with_no_prices(tmp_path):
     source = Path(__file__).parents[2] / "notebooks/questions.py"
     execute(jupytext.read(source), {"questions": 4, "out": str(tmp_path / "out")}, tmp_path)
     assert set(povlib.read_results(tmp_path / "out")["costs"]["case"]) == {"all", "short", "3"}
+
+
+def test_one_surveys_curves_stop_before_its_last_households(survey):
+    curves = povlib.vary("geography", survey)["curves"]
+    assert curves["post_rate"].min() > 0
+    assert (curves.groupby("case")["post_rate"].min() < 0.01).all()
