@@ -6,6 +6,7 @@ import itertools
 import os
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +17,8 @@ import povlib
 from povlib import InputError
 from povlib.output import all_or_none, whole_folder, write_csv, write_json
 from povlib.runs.job import Job
+from povlib.surveys.draft import drafting
+from povlib.world.result import write_world
 
 RESULTS = povlib.read_results(Path(__file__).parent / "results" / "version_1")
 STEPS = [(os, name) for name in ("replace", "rename", "link", "fsync", "mkdir")]
@@ -70,8 +73,25 @@ def finished_run(folder, edition):
     Job("name", {"seed": edition}, {}, "code").save(files, folder)
 
 
+def study_draft(folder, edition):
+    with pytest.MonkeyPatch.context() as patch:  # the guessing is slow, and touches no file
+        patch.setattr(drafting, "_draft", lambda *_: [f"edition: {edition}"])
+        any_table = Path(__file__).parent / "results/version_1/costs.csv"
+        povlib.init(any_table, out=folder / "study.yml", force=True)
+
+
+@cache
+def world():
+    with warnings.catch_warnings(action="ignore"):
+        return povlib.world_cost()
+
+
+def world_results(folder, edition):
+    write_world(replace(world(), year=2020 + edition), folder)
+
+
 WRITERS = [one_file, two_files, nested_folder, rule_alone, rule_and_scorecard, report, finished_run]
-WRITERS += [payments_and_rejects]
+WRITERS += [payments_and_rejects, study_draft, world_results]
 
 
 def contents(folder):
