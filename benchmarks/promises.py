@@ -13,7 +13,7 @@ from povlib.measures import poverty_rate
 from povlib.progress import track
 from povlib.results.stored import Results
 from povlib.rules.fitting import learn
-from povlib.surveys.survey import Survey
+from povlib.surveys.survey import Survey, after_transfers
 
 CONFIDENCES = {0.5: None, 0.8: 0.8, 0.9: 0.9, 0.95: 0.95}  # one half stands for none
 _DESIGN = {"samples": 150, "households": 6000, "population": 150_000, "holdouts": 25}
@@ -25,7 +25,7 @@ def promises(training: Survey, scored: Survey, target: float, seed: int) -> pd.D
     learned, rows = learn(training, None, seed), []
     for name, confidence in CONFIDENCES.items():
         paid = learned.rule(Goal.of(target, None), confidence).transfers(scored).to_numpy()
-        after = scored.consumption + paid / scored.cash
+        after = after_transfers(scored, paid)
         rate = poverty_rate(after, scored.people, line=scored.line)
         rows.append((name, np.average(paid, weights=scored.people), rate))
     table = pd.DataFrame(rows, columns=["confidence", "cost", "post_rate"])

@@ -85,11 +85,7 @@ def whole(share):
     return formats.percent(share, 0)
 
 
-def written(rows, name, write):
-    ends = rows[[name, f"{name}_low", f"{name}_high"]]
-    return ends.apply(lambda row: formats.with_interval(*row, write), axis="columns")
-
-
+written = formats.with_intervals
 afresh = reset["over_programme"].mean()
 pages.paragraph(
     f"Left unchanged, a rule set for {formats.exact_percent(target)} leaves "

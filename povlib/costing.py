@@ -124,7 +124,7 @@ def cost(
         holdout=holdout,
         seed=seed,
     )
-    warn_of_notes(survey, read, len(evaluation.scored), goal.target)
+    warn_of_notes(survey, [*read.notes, *target_notes(len(evaluation.scored), goal.target)])
     costs = evaluation.costs(target=goal.target, budget=goal.budget)
     return costs if yearly_budget is None else in_local_money(costs, read)
 
@@ -161,7 +161,7 @@ def cost_curves(
         seed=seed,
         **reading,
     )
-    warn_of_notes(survey, evaluation.survey, len(evaluation.scored), None)
+    warn_of_notes(survey, evaluation.survey.notes)
     return evaluation.curves()
 
 
@@ -170,8 +170,8 @@ def in_local_money(costs: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     return costs.assign(**{f"local_per_year{end}": costs[f"cost{end}"] * rate for end in ends})
 
 
-def warn_of_notes(source: Source, read: Survey, scored: int, target: float | None) -> None:
+def warn_of_notes(source: Source, notes: Iterable[str]) -> None:
     """A bare table would hide the notes on a user's own data, so they are raised as warnings."""
     if not (isinstance(source, Survey) or (isinstance(source, str) and source in builtin_names())):
-        for note in (*read.notes, *target_notes(scored, target)):
+        for note in notes:
             warnings.warn(note, stacklevel=3)

@@ -114,7 +114,7 @@ def audit(
     read = _without_payments(read, cash) if received else read
     groupings = [name for name in by or read.report_by if name not in (column, DECILE)]
     results = _scored(read, cash, groupings, compared, seed)
-    warn_of_notes(survey, replace(read, notes=tuple(results.summary["notes"])), len(read), None)
+    warn_of_notes(survey, results.summary["notes"])
     programme = {"paid": paid, "score": score, "share": share, "amount": amount, "highest": highest}
     asked = {"programme": programme | unit.model_dump(), "received": received, "seed": seed}
     return replace(results, summary=results.summary | asked)

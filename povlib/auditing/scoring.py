@@ -8,13 +8,13 @@ from povlib.evaluation.bootstrap import Bootstrap
 from povlib.evaluation.estimate import Estimate, ratio_estimate
 from povlib.evaluation.evaluation import Evaluation, matching_cost
 from povlib.measures import is_poor, shortfall
-from povlib.surveys.survey import Survey
+from povlib.surveys.survey import Survey, after_transfers
 
 
 def measures(survey: Survey, paid: Floats, bootstrap: Bootstrap) -> dict[str, Estimate]:
     """Every share is counted in people."""
     line, before = survey.line, survey.consumption
-    after, poor, everybody = before + paid / survey.cash, is_poor(before, line), 1
+    after, poor, everybody = after_transfers(survey, paid), is_poor(before, line), 1
 
     def share(part: np.ndarray, whole: np.ndarray | int) -> Estimate:
         return ratio_estimate(bootstrap, part * survey.people, whole * survey.people)

@@ -11,7 +11,7 @@ from povlib.arrays import Floats
 from povlib.evaluation.bootstrap import Bootstrap
 from povlib.measures import is_poor, shortfall
 from povlib.policies.problem import Family, bisect
-from povlib.surveys.survey import Survey
+from povlib.surveys.survey import Survey, after_transfers
 
 _ROUNDING = 1e-12
 _FIRST_DIALS = np.linspace(0, 1, 9).tolist()
@@ -43,7 +43,7 @@ class Curve:
         self._draws: dict[float, Floats] = {}
 
     def score(self, transfers: Floats) -> Outcome:
-        after, line = self._after(transfers), self._scored.line
+        after, line = after_transfers(self._scored, transfers), self._scored.line
         spent, poor = self._shares * transfers, self._shares * is_poor(after, line)
         return Outcome(
             cost=float(spent.sum()),
@@ -52,9 +52,6 @@ class Curve:
             unit_cost=self._bootstrap.by_unit(spent),
             unit_rate=self._bootstrap.by_unit(poor),
         )
-
-    def _after(self, transfers: Floats) -> Floats:
-        return self._scored.consumption + transfers / self._scored.cash
 
     def at(self, dial: float) -> Outcome:
         if dial not in self._outcomes:
@@ -101,7 +98,8 @@ class Curve:
         def meets(dial: float) -> bool:
             if dial in self._outcomes:
                 return self._outcomes[dial].rate <= target + _ROUNDING
-            poor = is_poor(self._after(self.family.at_dial(dial)), self._scored.line)
+            after = after_transfers(self._scored, self.family.at_dial(dial))
+            poor = is_poor(after, self._scored.line)
             return bool((self._shares * poor).sum() <= target + _ROUNDING)
 
         if meets(0.0):

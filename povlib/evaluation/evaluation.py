@@ -14,7 +14,7 @@ from povlib.arrays import Floats, Ints
 from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap, interval
 from povlib.evaluation.curve import Curve
-from povlib.evaluation.estimate import Estimate
+from povlib.evaluation.estimate import Estimate, ratio_estimate
 from povlib.evaluation.goal import Goal
 from povlib.evaluation.groups import DECILE, group_table
 from povlib.evaluation.splits import Split
@@ -212,8 +212,7 @@ def matching_cost(evaluation: Evaluation, policy: str, rate: Estimate) -> Estima
 def mean_estimate(evaluation: Evaluation, values: Floats) -> Estimate:
     """The mean, over the scored people, of a value that each household has."""
     people = evaluation.scored.people
-    draws = evaluation._bootstrap.ratio(values * people, people)
-    return Estimate(float(np.average(values, weights=people)), draws)
+    return ratio_estimate(evaluation._bootstrap, values * people, people)
 
 
 def _transfers(curve: Curve, goal: Goal) -> Floats | None:

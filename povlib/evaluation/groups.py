@@ -12,9 +12,9 @@ from povlib.errors import InputError, suggestion
 from povlib.evaluation.bootstrap import Bootstrap
 from povlib.evaluation.estimate import ratio_estimate
 from povlib.measures import is_poor, weighted_quantile
-from povlib.surveys.survey import Survey
+from povlib.surveys.survey import Survey, after_transfers
 
-DECILE = "decile"
+DECILE, DECILE_LABEL = "decile", "Decile of consumption"
 FEWEST_HOUSEHOLDS = 10  # in any cell that is shown, so that no household can be picked out
 _MOST_NUMBERS = 12  # a quantity with more distinct values is cut into fifths
 
@@ -28,7 +28,7 @@ def group_table(
         "coverage": transfers > 0,
         "mean_transfer": transfers,
         "rate_before": is_poor(survey.consumption, survey.line),
-        "rate_after": is_poor(survey.consumption + transfers / survey.cash, survey.line),
+        "rate_after": is_poor(after_transfers(survey, transfers), survey.line),
     }
 
     ratio = partial(ratio_estimate, bootstrap)
@@ -60,7 +60,7 @@ def _grouping(survey: Survey, name: str) -> tuple[str, pd.Categorical]:
         edges = weighted_quantile(survey.consumption, survey.people, np.arange(1, 10) / 10)
         names = ["1 (poorest)", *map(str, range(2, 10)), "10 (richest)"]
         tenth = np.searchsorted(edges, survey.consumption)
-        return "Decile of consumption", pd.Categorical.from_codes(tenth, names)
+        return DECILE_LABEL, pd.Categorical.from_codes(tenth, names)
     if name not in columns:
         raise InputError(
             f"There is no column {name!r} to report by.{suggestion(name, [*columns, DECILE])} "

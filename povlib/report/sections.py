@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from povlib.evaluation.groups import DECILE_LABEL
 from povlib.report import basis, figures
 from povlib.report.answer import answer
 from povlib.report.page import Page
@@ -12,7 +13,6 @@ from povlib.report.subject import Subject
 from povlib.surveys.survey import Prices
 
 _LADDER = (0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
-_DECILES = "Decile of consumption"
 
 
 def write(page: Page, subject: Subject) -> None:
@@ -159,7 +159,7 @@ def _reach(page: Page, subject: Subject) -> None:
             say("Poor after"): language.column(groups, "rate_after", language.percent),
         }
     ).set_axis(groups["group"].map(label))
-    if len(named := groups[groups["grouping"] != _DECILES]) > 1:
+    if len(named := groups[groups["grouping"] != DECILE_LABEL]) > 1:
         worst = named["rate_after"].idxmax()
         page.paragraph(
             say(

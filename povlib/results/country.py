@@ -14,6 +14,7 @@ from povlib.measures import shortfall
 from povlib.results.histograms import histogram, transfer_sizes
 from povlib.results.stored import Results
 from povlib.results.summary import summarise
+from povlib.surveys.survey import after_transfers
 
 TARGETS = (0.005, 0.01, 0.016, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5)
 _LINES_SHOWN = 4  # richer households share the last bar of consumption
@@ -74,6 +75,6 @@ def _consumption(evaluation: Evaluation, transfers: np.ndarray) -> pd.DataFrame:
     scored = evaluation.scored
     edges = np.linspace(0, _LINES_SHOWN, 10 * _LINES_SHOWN + 1) * scored.line * (1 - 1e-9)
     edges = np.r_[edges, edges[-1] + edges[1]]
-    stages = {"before": scored.consumption, "after": scored.consumption + transfers / scored.cash}
+    stages = {"before": scored.consumption, "after": after_transfers(scored, transfers)}
     tables = {name: histogram(values, scored.people, edges) for name, values in stages.items()}
     return pd.concat(tables, names=["stage"]).reset_index(level=0).round({"low": 6, "high": 6})

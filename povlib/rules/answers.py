@@ -262,7 +262,8 @@ class Reader:
         return replace(column, values=values, value_labels={}), {doubt: spread(clash, rows, False)}
 
     def _number(self, code: str, label: str) -> str | float:
-        label, word = code_and_label(label)[1], spelling(code_and_label(label)[1])
+        label = code_and_label(label)[1]
+        word = spelling(label)
         if means_no_answer(label) or word in map(spelling, self.coding.missing):
             return _NO_ANSWER
         # Unless the survey's own numbers were such codes as 1 and 2.

@@ -11,7 +11,7 @@ from povlib.arrays import Bools, Floats
 from povlib.designs.menu import Menu
 from povlib.errors import InputError
 from povlib.evaluation.bootstrap import Bootstrap
-from povlib.evaluation.estimate import Estimate
+from povlib.evaluation.estimate import Estimate, ratio_estimate
 from povlib.language import Language
 from povlib.measures import is_poor
 from povlib.rules.formula import PAYS_NOBODY, Scored
@@ -62,8 +62,7 @@ class Tail:
 
     def mean(self, values: Floats) -> Estimate:
         people = self.survey.people
-        draws = self.bootstrap.ratio(values * people, people)
-        return Estimate(float(values @ people / people.sum()), draws)
+        return ratio_estimate(self.bootstrap, values * people, people)
 
     def rate(self, level: float) -> Estimate:
         return self.mean(1.0 * (self._lifted_at < max(level, -PAYS_NOBODY)))

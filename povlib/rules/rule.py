@@ -20,7 +20,7 @@ from povlib.rules.formula import Scored
 from povlib.rules.level import Tail
 from povlib.rules.promise import checked_goal, settled
 from povlib.rules.schema import FORMAT_VERSION, Money, RuleFile, read_rule_file
-from povlib.surveys.survey import Survey
+from povlib.surveys.survey import Survey, after_transfers
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,7 +93,7 @@ class Rule:
         """
         tail = self._tail(survey, seed)
         paid = tail.scored.transfers(self._file.formula.level)
-        after, line = survey.consumption + paid / survey.cash, survey.line
+        after, line = after_transfers(survey, paid), survey.line
         return pd.Series(
             tail.mean(paid).columns("cost")
             | tail.mean(1.0 * is_poor(after, line)).columns("post_rate")

@@ -176,3 +176,8 @@ class Survey:
         extras = pd.concat([self.extras, unused], axis="columns")
         blocks = {name: self.blocks[name] for name in names if name in self.blocks}
         return replace(self, predictors=self.predictors[list(names)], extras=extras, blocks=blocks)
+
+
+def after_transfers(survey: Survey, paid: Floats) -> Floats:
+    """Consumption once each member is paid this cash, which buys less where the line is dearer."""
+    return survey.consumption + paid / survey.cash

@@ -81,10 +81,12 @@ def vary(
     surveys = {name: each.setup.survey for name, each in parts.items()}
     titles = {name: survey.title or name for name, survey in surveys.items()}
     tables["costs"]["title"] = tables["costs"]["study"].map(titles | {TOGETHER: "Together"})
-    if whole.curves:
-        households = sum(map(len, surveys.values()))
-        curves = {case: without_last_households(c, households) for case, c in whole.curves.items()}
-        tables["curves"] = _stacked(curves if len(every) == 1 else dict(whole.curves), "case")
+    curves = dict(whole.curves)
+    if len(every) == 1:
+        households = len(whole.setup.survey)
+        curves = {case: without_last_households(c, households) for case, c in curves.items()}
+    if curves:
+        tables["curves"] = _stacked(curves, "case")
     for detail in whole.details:
         tables[detail] = _stacked({name: each.details[detail] for name, each in parts.items()})
     setup = whole.setup

@@ -11,6 +11,7 @@ from povlib.formats import exact_percent
 from povlib.measures import is_poor
 from povlib.results.histograms import transfer_sizes
 from povlib.surveys.reading import Source
+from povlib.surveys.survey import after_transfers
 from povlib.variations.comparison import Case, Cases, Comparison, Measures, Scoring, Setup, priced
 
 _POLICIES = ("gap", "welfare")
@@ -49,7 +50,7 @@ def compare_objectives(survey: Source, **options: Any) -> Comparison:
         transfers = evaluation.transfers(budget=share * needed)
         for policy in _POLICIES:
             paid = transfers[policy].to_numpy()
-            after = scored.consumption + paid / scored.cash
+            after = after_transfers(scored, paid)
             cases[exact_percent(share), policy] = {
                 **priced(mean_estimate(evaluation, paid).value, setup.survey),
                 "welfare": mean_estimate(evaluation, np.log(np.maximum(after, _LEAST * line))),
